@@ -1,0 +1,75 @@
+/**
+ * The backend contract. A backend runs any IR program and knows no algorithm. It opens a device, which
+ * compiles programs; a session holds one set of a program's buffers on that device and runs its kernels.
+ * Failures are `BackendError`s, and a backend never passes its work silently to something else.
+ */
+import type { Precision } from './ir/precision.js';
+import type { Program } from './ir/program.js';
+
+/** `warp` gives a problem one thread for each lane; `serial` gives it one thread, or one SIMD slot. */
+export type Layout = 'warp' | 'serial';
+
+export interface DeviceOptions {
+  readonly precision?: Precision;
+  readonly layout?: Layout | 'auto';
+  readonly threads?: number;
+}
+
+/** What really runs. */
+export interface BackendInfo {
+  readonly name: string;
+  readonly precision: Precision;
+  readonly layout: Layout;
+  readonly device: string;
+}
+
+export interface Backend {
+  readonly name: string;
+  /** Rejects, with the reason and the remedy, when the backend cannot run here or with these options. */
+  open(options: DeviceOptions): Promise<Device>;
+}
+
+export interface DeviceLimits {
+  /** The longest vector in a kernel. */
+  readonly lanes: number;
+  /** The most numbers in one buffer. Callers run larger batches in pieces. */
+  readonly bufferLength: number;
+  /** The most statements, as `estimateWork` counts them, that an instance should run at once. Callers pause and resume longer work. */
+  readonly instanceWork: number;
+}
+
+export interface Device {
+  readonly description: string;
+  /** The precision that programs for this device must have. */
+  readonly precision: Precision;
+  /** True for a GPU interface that a CPU emulates. */
+  readonly software?: boolean;
+  readonly limits: DeviceLimits;
+  compile(program: Program): Promise<Executable>;
+  /** Frees its executables and sessions too. A device that is never disposed must not keep the process alive. */
+  dispose(): Promise<void>;
+}
+
+export interface Executable {
+  readonly info: BackendInfo;
+  /** Creates every buffer of the program, filled with zeros, with the rows given under its name. */
+  allocate(rows: Readonly<Record<string, number>>): Promise<Session>;
+}
+
+export interface RunOptions {
+  /** How many times the whole sequence runs. Default 1. */
+  readonly repeat?: number;
+  /** An aborted run rejects with the signal's reason, and leaves the buffers in no particular state. */
+  readonly signal?: AbortSignal;
+}
+
+/** Calls on one session are awaited one after another. Different sessions may be busy at once. */
+export interface Session {
+  /** Copies whole rows in, from the first. Infinities must still compare as such, and NaN stay NaN, when loaded. */
+  write(buffer: string, data: ArrayLike<number>): void;
+  /** Runs the named kernels in order. Each sees all that the earlier ones stored. */
+  run(sequence: readonly string[], options?: RunOptions): Promise<void>;
+  /** Copies a whole buffer out, into `target` if one of that length is given. */
+  read(buffer: string, target?: Float64Array): Promise<Float64Array>;
+  dispose(): void;
+}

@@ -1,0 +1,90 @@
+/** Questions about statements that passes and emitters share. */
+import type { Block, Kernel, Statement, ValueId } from './program.js';
+
+const nothing: readonly never[] = [];
+
+/** The blocks directly inside a statement. */
+export function blocksOf(statement: Statement): readonly Block[] {
+  if (statement.kind === 'when') return [statement.body, statement.otherwise];
+  return 'body' in statement ? [statement.body] : nothing;
+}
+
+/** The values that a statement reads, leaving out those read in its blocks. */
+export function operandsOf(statement: Statement): readonly ValueId[] {
+  switch (statement.kind) {
+    case 'apply':
+      return statement.args;
+    case 'load':
+      return [statement.row, statement.column];
+    case 'store':
+      return [statement.column, statement.value];
+    case 'get':
+      return statement.index;
+    case 'set':
+      return [...statement.index, statement.value];
+    case 'when':
+    case 'exit':
+      return [statement.condition];
+    case 'range':
+    case 'lanes':
+      return [statement.from, statement.to];
+    default:
+      return nothing;
+  }
+}
+
+/** Visits every statement in program order, each before those inside it. */
+export function walk(block: Block, visit: (statement: Statement) => void): void {
+  for (const statement of block) {
+    visit(statement);
+    if ('body' in statement) walk(statement.body, visit);
+    if (statement.kind === 'when') walk(statement.otherwise, visit);
+  }
+}
+
+export function countStatements(block: Block): number {
+  let count = 0;
+  walk(block, () => count++);
+  return count;
+}
+
+/** Marks the integers that depend on no data, and so are the same in every instance. */
+export function staticIntegers({ values, body }: Kernel): boolean[] {
+  const marked = values.map(({ type, constant }) => type === 'int' && constant !== undefined);
+  walk(body, (statement) => {
+    const derived = statement.kind === 'apply' || statement.kind === 'range' || statement.kind === 'lanes';
+    if (derived && values[statement.id].type === 'int') {
+      marked[statement.id] = operandsOf(statement).every((operand) => marked[operand]);
+    }
+  });
+  return marked;
+}
+
+/** Combines items in the order of a shuffle-down reduction: each round folds the upper half onto the lower. */
+export function reduceAsTree<T>(items: readonly T[], combine: (a: T, b: T) => T): T {
+  const lanes = [...items];
+  for (let offset = 2 ** Math.ceil(Math.log2(lanes.length)) / 2; offset >= 1; offset /= 2) {
+    for (let lane = 0; lane + offset < lanes.length; lane++)
+      lanes[lane] = combine(lanes[lane], lanes[lane + offset]);
+    lanes.length = offset;
+  }
+  return lanes[0];
+}
+
+/**
+ * Roughly how many statements one instance runs, for sizing chunks and dispatches. It counts each `loop`
+ * and each range of unknown length as one pass, so a caller scales it by the passes that it expects.
+ */
+export function estimateWork(kernel: Kernel, block: Block = kernel.body): number {
+  const isStatic = staticIntegers(kernel);
+  const cost = (statements: Block): number =>
+    statements.reduce((total, statement) => {
+      const inside = blocksOf(statement).reduce((sum, inner) => sum + cost(inner), 0);
+      if (statement.kind === 'reduce') return total + kernel.lanes;
+      if (statement.kind !== 'range' && statement.kind !== 'lanes') return total + 1 + inside;
+      const [from, to] = [kernel.values[statement.from].constant, kernel.values[statement.to].constant];
+      const triangular = isStatic[statement.id] ? kernel.lanes / 2 : 1;
+      return total + inside * (from === undefined || to === undefined ? triangular : Math.max(0, to - from));
+    }, 0);
+  return cost(block);
+}
