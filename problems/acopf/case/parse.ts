@@ -1,48 +1,47 @@
 import { InputError } from '../../../core/errors.js';
 import { decodeText, type TextOrBytes } from '../../text/decode.js';
+import { assembleGrid } from './assemble.js';
+import { COLUMN_NAMES } from './column-names.js';
 import type { Grid } from './grid.js';
+import { Interpreter } from './matlab/interpreter.js';
+import { parseScript } from './matlab/statements.js';
+import { ScriptFault } from './matlab/syntax.js';
+import { Heap } from './matlab/values.js';
 
-/** Reads a MATPOWER case file that holds plain tables. Any other statement is refused. */
+/** The numbers that a file may compute: ample for converting units, too few to exhaust memory. */
+const BASE_CELLS = 5_000_000;
+const CELLS_PER_CHARACTER = 8;
+
+const EXCERPT_WIDTH = 80;
+
+/**
+ * Reads a MATPOWER case file, unit conversions included. The text is interpreted, never evaluated, and
+ * whatever lies outside the supported part of MATLAB throws an `InputError` with its line and column.
+ */
 export function parseCase(input: TextOrBytes): Grid {
-  const fields = new Map<string, number[][]>();
-  const rest = decodeText(input)
-    .replace(/%.*/g, '')
-    .replace(/function .*|mpc\.version.*|mpc\.\w+ = \{[^}]*\};/g, '')
-    .replace(
-      /mpc\.(\w+) = (?:\[([^\]]*)\]|([\d.]+));/g,
-      (_, name: string, table?: string, scalar?: string) => {
-        const rows = (table ?? scalar ?? '').split(/[;\n]/).filter((row) => row.trim());
-        fields.set(
-          name,
-          rows.map((row) =>
-            row
-              .trim()
-              .split(/[\s,]+/)
-              .map(readNumber),
-          ),
-        );
-        return '';
-      },
-    )
-    .trim();
-  if (rest) throw new InputError(`Unsupported statement: ${rest.slice(0, 60)}`);
-  const table = (name: string): number[][] => {
-    const rows = fields.get(name);
-    if (!rows) throw new InputError(`The case has no ${name}.`);
-    return rows;
-  };
-  return {
-    baseMVA: table('baseMVA')[0][0],
-    bus: table('bus'),
-    gen: table('gen'),
-    branch: table('branch'),
-    gencost: fields.get('gencost') ?? [],
-    dcline: fields.get('dcline'),
-  };
+  const decoded = decodeText(input).replace(/\r\r?\n|\r/g, '\n');
+  // DOS editors end a file with Ctrl-Z.
+  const text = decoded.endsWith('\x1a') ? decoded.slice(0, -1) : decoded;
+  try {
+    const script = parseScript(text);
+    const interpreter = new Interpreter(
+      new Heap(BASE_CELLS + CELLS_PER_CHARACTER * text.length),
+      COLUMN_NAMES,
+    );
+    interpreter.run(script.body);
+    return assembleGrid(script, interpreter.variables);
+  } catch (fault) {
+    throw fault instanceof ScriptFault ? new InputError(pointAt(text, fault.at ?? 0, fault.message)) : fault;
+  }
 }
 
-function readNumber(text: string): number {
-  const value = Number(text.replace('Inf', 'Infinity'));
-  if (Number.isNaN(value)) throw new InputError(`Not a number: ${text}`);
-  return value;
+/** The message with its line and column, over an excerpt with a caret. */
+function pointAt(text: string, at: number, message: string): string {
+  const lines = text.slice(0, at).split('\n');
+  const before = lines[lines.length - 1];
+  const lead = before.slice(-EXCERPT_WIDTH / 2).trimStart();
+  const [rest] = text.slice(at, at + EXCERPT_WIDTH - lead.length).split('\n');
+  const excerpt = (lead + rest).replace(/\p{C}/gu, ' ').trimEnd();
+  const heading = `Line ${lines.length}, column ${before.length + 1}: ${message}.`;
+  return excerpt ? `${heading}\n  ${excerpt}\n  ${' '.repeat(lead.length)}^` : heading;
 }
