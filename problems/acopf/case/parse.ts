@@ -42,6 +42,8 @@ function pointAt(text: string, at: number, message: string): string {
   const lead = before.slice(-EXCERPT_WIDTH / 2).trimStart();
   const [rest] = text.slice(at, at + EXCERPT_WIDTH - lead.length).split('\n');
   const excerpt = (lead + rest).replace(/\p{C}/gu, ' ').trimEnd();
-  const heading = `Line ${lines.length}, column ${before.length + 1}: ${message}.`;
+  const stopsShort = !/[;\n]/.test(text.slice(at)) && !message.includes('truncated');
+  const hint = stopsShort ? ' The file ends on this line, so it may be truncated.' : '';
+  const heading = `Line ${lines.length}, column ${before.length + 1}: ${message}.${hint}`;
   return excerpt ? `${heading}\n  ${excerpt}\n  ${' '.repeat(lead.length)}^` : heading;
 }
