@@ -87,6 +87,7 @@ define('repmat', [2, 3], (heap, [a, ...counts]) => {
 define('find', [1], (heap, [a]) => {
   heap.spend(a.data.length);
   const places = a.data.map((value, k) => (value === 0 ? 0 : k + 1)).filter((place) => place > 0);
+  if (a.data.length <= 1 && places.length === 0) return heap.matrix(0, 0);
   if (a.rows === 1) return heap.fill(1, places.length, (_, k) => places[k]);
   return heap.fill(places.length, 1, (k) => places[k]);
 });

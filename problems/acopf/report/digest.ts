@@ -1,0 +1,189 @@
+/** What the terminal's summary and the report both say about a solution. */
+import { counted, fixed, type Table } from '../../text/table.js';
+import { BRANCH, BUS, BUS_TYPE, GEN, type Grid } from '../case/grid.js';
+import type { BranchResult, LimitKind, OpfSolution, ViolationKind } from '../solution.js';
+
+export interface Section {
+  title: string;
+  table: Table;
+  /** What was left out. */
+  note?: string;
+}
+
+export interface Loading {
+  /** Into the branch table. */
+  index: number;
+  flow: number;
+  percent: number;
+}
+
+const VIOLATIONS: Record<ViolationKind, string> = {
+  'active-balance': 'active power balance',
+  'reactive-balance': 'reactive power balance',
+  voltage: 'voltage limit',
+  'active-output': 'active output limit',
+  'reactive-output': 'reactive output limit',
+  flow: 'flow limit',
+  angle: 'angle limit',
+};
+
+/** Congestion first: there are always generators at a limit. */
+const LIMIT_UNITS: Record<LimitKind, [unit: string, decimals: number]> = {
+  rateA: ['MVA', 2],
+  angmax: ['degrees', 2],
+  angmin: ['degrees', 2],
+  vmin: ['p.u.', 4],
+  vmax: ['p.u.', 4],
+  qmax: ['MVAr', 2],
+  qmin: ['MVAr', 2],
+  pmax: ['MW', 2],
+  pmin: ['MW', 2],
+};
+
+const NO_RATING = 1e10;
+
+export function describeSize({ bus, gen, branch }: Grid): string {
+  const buses = counted(bus.length, 'bus', 'buses');
+  return `${buses}, ${counted(gen.length, 'generator')}, ${counted(branch.length, 'branch', 'branches')}`;
+}
+
+/** The indices of the buses that have a supply. The others get no price. */
+export function liveBuses(grid: Grid, solution: OpfSolution): number[] {
+  const connected = [...grid.bus.keys()].filter((i) => grid.bus[i][BUS.type] !== BUS_TYPE.isolated);
+  const priced = connected.filter((i) => solution.bus[i].price !== 0 || solution.bus[i].reactivePrice !== 0);
+  return priced.length > 0 ? priced : connected;
+}
+
+/** The larger of the two ends, in MVA. */
+export function apparentPower({ pf, qf, pt, qt }: BranchResult): number {
+  return Math.max(Math.hypot(pf, qf), Math.hypot(pt, qt));
+}
+
+/** The rated branches in service, the most loaded first. */
+export function loadings(grid: Grid, solution: OpfSolution): Loading[] {
+  return grid.branch
+    .flatMap((row, index) => {
+      const rating = row[BRANCH.rateA];
+      if (!(row[BRANCH.status] > 0 && rating > 0 && rating < NO_RATING)) return [];
+      const flow = apparentPower(solution.branch[index]);
+      return [{ index, flow, percent: (100 * flow) / rating }];
+    })
+    .sort((a, b) => b.percent - a.percent);
+}
+
+export function keyFigures(grid: Grid, solution: OpfSolution): [label: string, text: string][] {
+  const { status, objective, maxViolation, iterations, seconds, violations, backend } = solution;
+  const live = liveBuses(grid, solution);
+  const span = (field: 'vm' | 'price', decimals: number, unit: string): string => {
+    if (live.length === 0) return 'none';
+    const buses = live.map((i) => solution.bus[i]);
+    const least = buses.reduce((a, b) => (b[field] < a[field] ? b : a));
+    const most = buses.reduce((a, b) => (b[field] > a[field] ? b : a));
+    const [from, to] = [least, most].map((bus) => fixed(bus[field], decimals));
+    return `${from} (bus ${least.id}) to ${to} (bus ${most.id}) ${unit}`;
+  };
+  const megawatts = (values: number[]): string => {
+    const total = values.reduce((sum, value) => sum + value, 0);
+    return `${fixed(total, 2)} MW`;
+  };
+  const generation = megawatts(solution.gen.map(({ pg }) => pg));
+  const load = megawatts(grid.bus.map((row) => (row[BUS.type] === BUS_TYPE.isolated ? 0 : row[BUS.pd])));
+  const losses = megawatts(solution.branch.map(({ pf, pt }) => pf + pt));
+  const [worst] = violations;
+  const where = worst ? `, ${VIOLATIONS[worst.kind]} at ${worst.label}` : '';
+  return [
+    ['Status', `${status} after ${counted(iterations, 'iteration')} and ${fixed(seconds, 2)} s`],
+    ['Cost', `${fixed(objective, 2)} $/h${status === 'converged' ? '' : ' (not a solution)'}`],
+    ['Worst violation', `${amountText(maxViolation, worst?.kind)}${where}`],
+    ['Generation', `${generation}, for ${load} of load and ${losses} of branch losses`],
+    ['Voltages', span('vm', 4, 'p.u.')],
+    ['Prices', span('price', 2, '$/MWh')],
+    ['Backend', `${backend.name}, ${backend.precision}, ${backend.device}`],
+  ];
+}
+
+/** The tables that have anything to show, each cut to `mostRows`. */
+export function sections(grid: Grid, solution: OpfSolution, mostRows: number): Section[] {
+  return [
+    violationSection(solution),
+    bindingSection(solution, mostRows),
+    dispatchSection(grid, solution, mostRows),
+    loadingSection(grid, solution, mostRows),
+  ].filter(({ table }) => table.rows.length > 0);
+}
+
+function violationSection({ violations }: OpfSolution): Section {
+  return {
+    title: 'Worst violation of each kind',
+    table: {
+      columns: [{ title: 'Kind' }, { title: 'Place' }, { title: 'Amount', numeric: true }],
+      rows: violations.map(({ kind, label, amount }) => [VIOLATIONS[kind], label, amountText(amount, kind)]),
+    },
+  };
+}
+
+function bindingSection({ binding }: OpfSolution, mostRows: number): Section {
+  const groups = Object.keys(LIMIT_UNITS)
+    .map((kind) => binding.filter((limit) => limit.kind === kind))
+    .filter((group) => group.length > 0);
+  const rows = groups
+    .flat()
+    .slice(0, mostRows)
+    .map(({ kind, label, value, limit }) => {
+      const [unit, decimals] = LIMIT_UNITS[kind];
+      return [kind, label, fixed(value, decimals), fixed(limit, decimals), unit];
+    });
+  const tally = groups.map((group) => `${fixed(group.length)} ${group[0].kind}`).join(', ');
+  return {
+    title: 'Binding limits',
+    table: {
+      columns: [{ title: 'Kind' }, { title: 'Place' }, ...numeric('Value', 'Limit'), { title: '' }],
+      rows,
+    },
+    note: rows.length < binding.length ? `${rows.length} of ${fixed(binding.length)}: ${tally}.` : undefined,
+  };
+}
+
+function dispatchSection(grid: Grid, { gen }: OpfSolution, mostRows: number): Section {
+  const running = [...gen.keys()].filter((i) => grid.gen[i][GEN.status] > 0);
+  const isCut = running.length > mostRows;
+  if (isCut) running.sort((a, b) => gen[b].pg - gen[a].pg);
+  const rows = running.slice(0, mostRows).map((i) => {
+    const powers = [gen[i].pg, gen[i].qg, grid.gen[i][GEN.pmax]].map((power) => fixed(power, 2));
+    return [String(i + 1), String(gen[i].bus), ...powers];
+  });
+  return {
+    title: 'Dispatch',
+    table: { columns: numeric('Generator', 'Bus', 'MW', 'MVAr', 'Pmax'), rows },
+    note: isCut ? `The ${mostRows} largest of ${fixed(running.length)} in service.` : undefined,
+  };
+}
+
+function loadingSection(grid: Grid, solution: OpfSolution, mostRows: number): Section {
+  const rated = loadings(grid, solution);
+  const rows = rated.slice(0, mostRows).map(({ index, flow, percent }) => {
+    const { from, to } = solution.branch[index];
+    const rating = grid.branch[index][BRANCH.rateA];
+    return [
+      String(index + 1),
+      String(from),
+      String(to),
+      fixed(flow, 2),
+      fixed(rating, 2),
+      `${fixed(percent, 1)}%`,
+    ];
+  });
+  return {
+    title: 'Most loaded branches',
+    table: { columns: numeric('Branch', 'From', 'To', 'MVA', 'Rating', 'Loading'), rows },
+    note: rows.length < rated.length ? `${rows.length} of ${fixed(rated.length)} with a rating.` : undefined,
+  };
+}
+
+function numeric(...titles: string[]): Table['columns'] {
+  return titles.map((title) => ({ title, numeric: true }));
+}
+
+function amountText(amount: number, kind: ViolationKind | undefined): string {
+  return `${amount.toExponential(1)} ${kind === 'angle' ? 'rad' : 'p.u.'}`;
+}
