@@ -1,0 +1,25 @@
+import { EXIT } from './exit.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+/** Launchers such as npm pass on a Ctrl-C that the terminal has already delivered. */
+const ECHO_MILLISECONDS = 500;
+
+/** Runs `work` with a signal that Ctrl-C or SIGTERM aborts, so it can save its state. A second one quits. */
+export async function withInterrupt<Result>(
+  work: (interrupt: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  let firstAt: number | undefined;
+  const onSignal = (): void => {
+    firstAt ??= performance.now();
+    if (performance.now() - firstAt > ECHO_MILLISECONDS) process.exit(EXIT.interrupted);
+    controller.abort();
+  };
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  try {
+    return await work(controller.signal);
+  } finally {
+    for (const signal of SIGNALS) process.off(signal, onSignal);
+  }
+}
