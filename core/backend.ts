@@ -32,8 +32,10 @@ export interface Backend {
 export interface DeviceLimits {
   /** The longest vector in a kernel. */
   readonly lanes: number;
-  /** The most numbers in one buffer. Callers run larger batches in pieces. */
+  /** The most numbers in one buffer. */
   readonly bufferLength: number;
+  /** How many numbers, over all buffers, make a piece of a batch that suits this device. */
+  readonly pieceLength: number;
   /** The most statements, as `estimateWork` counts them, that an instance should run at once. Callers pause and resume longer work. */
   readonly instanceWork: number;
 }

@@ -55,7 +55,7 @@ export const referenceBackend: Backend = {
     return {
       description,
       precision,
-      limits: { lanes: 128, bufferLength: 2 ** 24, instanceWork: 2 ** 22 },
+      limits: { lanes: 128, bufferLength: 2 ** 24, pieceLength: 2 ** 12, instanceWork: 2 ** 22 },
       async compile(source: Program): Promise<Executable> {
         const program = expandElementary(source);
         return {

@@ -71,20 +71,29 @@ export function reduceAsTree<T>(items: readonly T[], combine: (a: T, b: T) => T)
   return lanes[0];
 }
 
+export interface WorkEstimate {
+  readonly total: number;
+  /** The share of one run of a `range` or `lanes` statement. */
+  of(loop: Statement): number;
+}
+
 /**
  * Roughly how many statements one instance runs, for sizing chunks and dispatches. It counts each `loop`
- * and each range of unknown length as one pass, so a caller scales it by the passes that it expects.
+ * and each range over data as one pass, so a caller scales it by the passes that it expects.
  */
-export function estimateWork(kernel: Kernel, block: Block = kernel.body): number {
+export function estimateWork(kernel: Kernel): WorkEstimate {
   const isStatic = staticIntegers(kernel);
-  const cost = (statements: Block): number =>
-    statements.reduce((total, statement) => {
-      const inside = blocksOf(statement).reduce((sum, inner) => sum + cost(inner), 0);
-      if (statement.kind === 'reduce') return total + kernel.lanes;
-      if (statement.kind !== 'range' && statement.kind !== 'lanes') return total + 1 + inside;
-      const [from, to] = [kernel.values[statement.from].constant, kernel.values[statement.to].constant];
-      const triangular = isStatic[statement.id] ? kernel.lanes / 2 : 1;
-      return total + inside * (from === undefined || to === undefined ? triangular : Math.max(0, to - from));
-    }, 0);
-  return cost(block);
+  const loops = new Map<Statement, number>();
+  const ofBlock = (block: Block): number => block.reduce((sum, statement) => sum + ofStatement(statement), 0);
+  const ofStatement = (statement: Statement): number => {
+    if (statement.kind === 'reduce') return kernel.lanes;
+    const inside = blocksOf(statement).reduce((sum, inner) => sum + ofBlock(inner), 0);
+    if (statement.kind !== 'range' && statement.kind !== 'lanes') return 1 + inside;
+    const [from, to] = [kernel.values[statement.from].constant, kernel.values[statement.to].constant];
+    const triangular = isStatic[statement.id] ? kernel.lanes / 2 : 1;
+    const work = inside * (from === undefined || to === undefined ? triangular : Math.max(0, to - from));
+    loops.set(statement, work);
+    return work;
+  };
+  return { total: ofBlock(kernel.body), of: (loop) => loops.get(loop)! };
 }

@@ -1,0 +1,57 @@
+/** Turns a program into one WebAssembly module, with a function for each kernel. */
+import { BackendError } from '../../core/errors.js';
+import type { Program } from '../../core/ir/program.js';
+import { estimateWork } from '../../core/ir/walk.js';
+import { serialLayout } from '../../core/layouts/serial.js';
+import { expandElementary } from '../../core/passes/expand-elementary.js';
+import { assembleModule } from './wasm/assembler.js';
+import { emitKernel, mainLoopOf } from './wasm/kernel.js';
+import type { FloatType } from './wasm/opcodes.js';
+
+const unrolling = {
+  kernelSize: Number(process.env.KSIZE ?? 20_000),
+  loopSize: Number(process.env.LSIZE ?? 400),
+};
+
+/** A guess at the passes of a main loop, for sizing chunks. */
+const typicalPasses = 6;
+
+export interface KernelProfile {
+  readonly slots: number;
+  /** Statements for each instance, roughly. */
+  readonly work: number;
+}
+
+export interface CompiledProgram {
+  readonly module: WebAssembly.Module;
+  /** What each thread needs. */
+  readonly scratchBytes: number;
+  readonly profiles: ReadonlyMap<string, KernelProfile>;
+}
+
+export async function compileProgram(
+  source: Program,
+  float: FloatType,
+  shared: boolean,
+): Promise<CompiledProgram> {
+  const { kernels, buffers } = serialLayout(expandElementary(source), unrolling);
+  const functions = new Map<string, number[]>();
+  const profiles = new Map<string, KernelProfile>();
+  let scratchBytes = 0;
+  for (const kernel of kernels) {
+    const emitted = emitKernel(kernel, buffers, float);
+    const work = estimateWork(kernel).total * (mainLoopOf(kernel) ? typicalPasses : 1);
+    functions.set(kernel.name, emitted.code);
+    profiles.set(kernel.name, { slots: emitted.slots, work });
+    scratchBytes = Math.max(scratchBytes, emitted.scratchBytes);
+  }
+  try {
+    return { module: await WebAssembly.compile(assembleModule(functions, shared)), scratchBytes, profiles };
+  } catch (cause) {
+    const reason = (cause as Error).message;
+    throw new BackendError(
+      `The JavaScript engine refused the compiled kernels: ${reason}. The reference backend generates no code.`,
+      { cause },
+    );
+  }
+}

@@ -1,0 +1,55 @@
+/** The CPU backend: programs compiled at run time to WebAssembly SIMD, on every core. */
+import type { Backend, Device, DeviceOptions, Executable } from '../../core/backend.js';
+import { BackendError } from '../../core/errors.js';
+import { Allocation } from '../../core/ir/allocation.js';
+import type { Program } from '../../core/ir/program.js';
+import { Pace } from '../pacing.js';
+import { compileProgram } from './compile.js';
+import { CpuSession, type Machine } from './session.js';
+import type { Pool, ThreadHost } from './threads.js';
+import { floatTypes } from './wasm/opcodes.js';
+
+function openDevice(
+  host: ThreadHost,
+  { precision = 'f64', layout, threads = host.cores() }: DeviceOptions,
+): Device {
+  if (typeof WebAssembly !== 'object')
+    throw new BackendError('This JavaScript engine has no WebAssembly. Use the reference backend.');
+  if (precision === 'f32x2')
+    throw new BackendError('The cpu backend computes in f64 or f32. f32x2 is for GPUs, which lack f64.');
+  if (layout === 'warp') throw new BackendError('The cpu backend has only the serial layout.');
+  let pool: Promise<Pool> | undefined;
+  const machine: Machine = {
+    float: floatTypes[precision],
+    threads,
+    pace: new Pace(),
+    pool: () => (pool ??= host.acquirePool(threads - 1)),
+  };
+  const description = `WebAssembly SIMD, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
+  return {
+    description,
+    precision,
+    limits: {
+      lanes: 128,
+      bufferLength: precision === 'f32' ? 2 ** 24 : 2 ** 27,
+      pieceLength: threads * Number(process.env.PIECE ?? 2 ** 17),
+      instanceWork: 2 ** 28,
+    },
+    async compile(program: Program): Promise<Executable> {
+      const compiled = await compileProgram(program, machine.float, threads > 1);
+      return {
+        info: { name: 'cpu', precision, layout: 'serial', device: description },
+        allocate: async (rows) => CpuSession.open(machine, compiled, new Allocation(program, rows)),
+      };
+    },
+    async dispose() {
+      const held = pool;
+      pool = undefined;
+      await (await held)?.release();
+    },
+  };
+}
+
+export function createCpuBackend(host: ThreadHost): Backend {
+  return { name: 'cpu', open: async (options) => openDevice(host, options) };
+}

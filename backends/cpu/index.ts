@@ -1,0 +1,5 @@
+import type { Backend } from '../../core/backend.js';
+import { createCpuBackend } from './device.js';
+import { nodeThreads } from './node-threads.js';
+
+export const cpuBackend: Backend = createCpuBackend(nodeThreads);

@@ -1,0 +1,159 @@
+/** One set of buffers in one WebAssembly memory, and the runs over them. The calling thread is one of the threads. */
+import type { RunOptions, Session } from '../../core/backend.js';
+import { BackendError } from '../../core/errors.js';
+import type { Allocation } from '../../core/ir/allocation.js';
+import { type Pace, sliceMilliseconds } from '../pacing.js';
+import { returnMemory, takeMemory } from './arena.js';
+import { cutIntoChunks, isWorthSharing, type Step } from './chunks.js';
+import type { CompiledProgram } from './compile.js';
+import { type Chunk, counterCount, type KernelFunction, Participant } from './job.js';
+import type { Pool } from './threads.js';
+import { directoryEntryBytes } from './wasm/buffer-access.js';
+import type { FloatType } from './wasm/opcodes.js';
+
+export interface Machine {
+  readonly float: FloatType;
+  readonly threads: number;
+  readonly pace: Pace;
+  pool(): Promise<Pool>;
+}
+
+/** Tickets are 32-bit, so a longer run is several jobs. */
+const mostTickets = 2 ** 30;
+
+/** Threads never write to the same cache line of scratch memory. */
+const aligned = (bytes: number): number => Math.ceil(bytes / 128) * 128;
+
+let sessions = 0;
+
+export class CpuSession implements Session {
+  private readonly key = sessions++;
+  private readonly memory: WebAssembly.Memory;
+  private readonly views = new Map<string, Float64Array | Float32Array>();
+  private readonly scratchStart: number;
+  private kernels: WebAssembly.Exports = {};
+  private state: 'idle' | 'running' | 'disposed' = 'idle';
+
+  private constructor(
+    private readonly machine: Machine,
+    private readonly compiled: CompiledProgram,
+    private readonly allocation: Allocation,
+  ) {
+    const { float, threads } = machine;
+    const { buffers } = allocation.program;
+    let end = aligned(buffers.length * directoryEntryBytes);
+    const directory = buffers.flatMap(({ name, width }) => {
+      const [address, lastRow] = [end, Math.max(0, allocation.rows[name] - 1)];
+      end += aligned((lastRow + 1) * width * float.bytes);
+      return [address, lastRow];
+    });
+    this.scratchStart = end;
+    this.memory = takeMemory(this.scratch(threads), threads > 1);
+    new Uint32Array(this.memory.buffer).set(directory);
+    buffers.forEach(({ name }, index) => {
+      this.views.set(
+        name,
+        new float.Array(this.memory.buffer, directory[2 * index], allocation.length(name)),
+      );
+    });
+  }
+
+  static async open(
+    machine: Machine,
+    compiled: CompiledProgram,
+    allocation: Allocation,
+  ): Promise<CpuSession> {
+    const session = new CpuSession(machine, compiled, allocation);
+    session.kernels = (
+      await WebAssembly.instantiate(compiled.module, { host: { memory: session.memory } })
+    ).exports;
+    return session;
+  }
+
+  write(buffer: string, data: ArrayLike<number>): void {
+    this.checkOpen();
+    this.allocation.checkWrite(buffer, data);
+    this.views.get(buffer)!.set(data);
+  }
+
+  async read(buffer: string, target?: Float64Array): Promise<Float64Array> {
+    this.checkOpen();
+    const result = this.allocation.readTarget(buffer, target);
+    result.set(this.views.get(buffer)!);
+    return result;
+  }
+
+  async run(sequence: readonly string[], { repeat = 1, signal }: RunOptions = {}): Promise<void> {
+    this.checkOpen();
+    signal?.throwIfAborted();
+    const steps = sequence.map((kernel): Step => ({
+      kernel,
+      instances: this.allocation.instances(kernel),
+      ...this.compiled.profiles.get(kernel)!,
+    }));
+    const threads = isWorthSharing(steps, repeat) ? this.machine.threads : 1;
+    const chunks = cutIntoChunks(steps, threads);
+    this.state = 'running';
+    try {
+      if (threads === 1) return await this.runAlone(chunks, repeat, signal);
+      const most = Math.floor(mostTickets / chunks.length);
+      for (let left = repeat; left > 0; left -= most)
+        await this.runTogether(chunks, Math.min(left, most), signal);
+    } finally {
+      if (this.state === 'running') this.state = 'idle';
+    }
+  }
+
+  dispose(): void {
+    // Threads may still be writing to the memory of a run that is under way.
+    if (this.state === 'idle') returnMemory(this.memory, this.machine.threads > 1);
+    this.state = 'disposed';
+  }
+
+  private checkOpen(): void {
+    if (this.state === 'disposed') throw new BackendError('The session has been disposed.');
+  }
+
+  private scratch(thread: number): number {
+    return this.scratchStart + thread * aligned(this.compiled.scratchBytes);
+  }
+
+  private async runAlone(chunks: readonly Chunk[], repeat: number, signal?: AbortSignal): Promise<void> {
+    const { pace } = this.machine;
+    for (let pass = 0; pass < repeat; pass++) {
+      for (const { kernel, first, end } of chunks) {
+        (this.kernels[kernel] as KernelFunction)(first, end, this.scratchStart);
+        if (pace.due) await pace.rest(signal);
+      }
+    }
+  }
+
+  private async runTogether(chunks: readonly Chunk[], repeat: number, signal?: AbortSignal): Promise<void> {
+    const { key, memory, machine } = this;
+    const pool = await machine.pool();
+    const job = { chunks, repeat, counters: new Int32Array(new SharedArrayBuffer(4 * counterCount)) };
+    let failure: Error | undefined;
+    for (let thread = 1; thread < machine.threads; thread++) {
+      pool
+        .run({ key, module: this.compiled.module, memory, scratch: this.scratch(thread), job })
+        .catch((error: Error) => (failure = error));
+    }
+    const caller = new Participant(job, this.kernels, this.scratchStart);
+    for (;;) {
+      // Resting first lets the pool's messages through, and another session copy its data while the workers start.
+      await machine.pace.rest();
+      if (signal?.aborted) caller.cancel();
+      const deadline = performance.now() + sliceMilliseconds;
+      if (caller.work(deadline) && caller.join(deadline)) break;
+      if (failure) {
+        caller.cancel();
+        this.state = 'disposed';
+        throw new BackendError(
+          `A worker thread failed: ${failure.message}. With threads: 1 no worker is used.`,
+          { cause: failure },
+        );
+      }
+    }
+    signal?.throwIfAborted();
+  }
+}

@@ -1,0 +1,24 @@
+/** What the CPU backend needs from the platform's threads. */
+import type { Job } from './job.js';
+
+/** Asks a worker to take part in a job. */
+export interface Task {
+  /** Names this pair of module and memory, so that a worker can keep its instance. */
+  readonly key: number;
+  readonly module: WebAssembly.Module;
+  readonly memory: WebAssembly.Memory;
+  readonly scratch: number;
+  readonly job: Job;
+}
+
+export interface Pool {
+  /** Rejects if the worker fails. */
+  run(task: Task): Promise<void>;
+  release(): Promise<void>;
+}
+
+export interface ThreadHost {
+  cores(): number;
+  /** Workers that share memory with the caller. */
+  acquirePool(workers: number): Promise<Pool>;
+}

@@ -1,0 +1,143 @@
+/** Writes WebAssembly functions and wraps them in a module. */
+import { control, type FloatType, i32, type Opcode, signed, unsigned, v128, valueTypes } from './opcodes.js';
+
+export type LocalType = keyof typeof valueTypes;
+
+/** The depth of an open block, for branches to it. */
+export type Label = number;
+
+/** Every function takes three i32: the first instance, the end, and the address of its scratch memory. */
+export const parameters = { first: 0, end: 1, scratch: 2 };
+const parameterCount = 3;
+
+export class Assembler {
+  private readonly code: number[] = [];
+  private readonly types: LocalType[] = [];
+  private readonly spare: Record<LocalType, number[]> = { i32: [], v128: [] };
+  private readonly splats = new Map<number, Opcode>();
+  private depth = 0;
+
+  constructor(readonly float: FloatType) {}
+
+  /** A local that nothing has used, and so holds zero. */
+  fresh(type: LocalType): number {
+    return parameterCount + this.types.push(type) - 1;
+  }
+
+  /** Locals are reused, since engines compile in time that grows with their number. */
+  borrow(type: LocalType): number {
+    return this.spare[type].pop() ?? this.fresh(type);
+  }
+
+  release(locals: readonly number[]): void {
+    for (const local of locals) this.spare[this.types[local - parameterCount]].push(local);
+  }
+
+  op(opcode: Opcode, immediate?: number): this {
+    for (let index = 0; index < opcode.length; index++) this.code.push(opcode[index]);
+    if (immediate === undefined) return this;
+    if (immediate < 0x80) this.code.push(immediate);
+    else this.op(unsigned(immediate));
+    return this;
+  }
+
+  get(local: number): this {
+    return this.op(control.get, local);
+  }
+
+  set(local: number): this {
+    return this.op(control.set, local);
+  }
+
+  tee(local: number): this {
+    return this.op(control.tee, local);
+  }
+
+  integer(value: number): this {
+    return this.op(i32.constant).op(signed(value));
+  }
+
+  /** A vector with `value` in every slot. */
+  splat(value: number): this {
+    const known = value === 0 ? undefined : this.splats.get(value);
+    const bytes = known ?? [
+      ...new Uint8Array(new this.float.Array(16 / this.float.bytes).fill(value).buffer),
+    ];
+    this.splats.set(value, bytes);
+    return this.op(v128.constant).op(bytes);
+  }
+
+  /** A mask that is set in the slots where `isSet` holds. */
+  mask(isSet: (slot: number) => boolean): this {
+    const bytes = Array.from({ length: 16 }, (_, byte) =>
+      isSet(Math.floor(byte / this.float.bytes)) ? 0xff : 0,
+    );
+    return this.op(v128.constant).op(bytes);
+  }
+
+  /** A load or store, with no promise of alignment. */
+  access(opcode: Opcode, offset: number): this {
+    return this.op(opcode, 0).op(unsigned(offset));
+  }
+
+  nest(kind: 'block' | 'loop' | 'if', body: (label: Label) => void): this {
+    this.op(control[kind]);
+    body(++this.depth);
+    this.depth--;
+    return this.op(control.end);
+  }
+
+  branch(label: Label): this {
+    return this.op(control.branch, this.depth - label);
+  }
+
+  branchIf(label: Label): this {
+    return this.op(control.branchIf, this.depth - label);
+  }
+
+  finish(): number[] {
+    return sized([...list(this.types.map((type) => [1, valueTypes[type]])), ...this.code, ...control.end]);
+  }
+}
+
+function sized(bytes: readonly number[]): number[] {
+  return unsigned(bytes.length).concat(bytes);
+}
+
+function list(items: readonly (readonly number[])[]): number[] {
+  return unsigned(items.length).concat(...items);
+}
+
+function name(text: string): number[] {
+  return sized([...new TextEncoder().encode(text)]);
+}
+
+function section(id: number, items: readonly (readonly number[])[]): number[] {
+  return [id].concat(sized(list(items)));
+}
+
+/** A module that imports `host.memory` and exports each function under its name. */
+export function assembleModule(
+  functions: ReadonlyMap<string, number[]>,
+  shared: boolean,
+): Uint8Array<ArrayBuffer> {
+  const header = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+  const signature = [0x60, ...list(Array.from({ length: parameterCount }, () => [valueTypes.i32])), 0];
+  const memory = [...name('host'), ...name('memory'), 0x02, shared ? 0x03 : 0x01, 0, ...unsigned(65536)];
+  const names = [...functions.keys()];
+  return Uint8Array.from(
+    header.concat(
+      section(1, [signature]),
+      section(2, [memory]),
+      section(
+        3,
+        names.map(() => [0]),
+      ),
+      section(
+        7,
+        names.map((text, index) => [...name(text), 0x00, ...unsigned(index)]),
+      ),
+      section(10, [...functions.values()]),
+    ),
+  );
+}

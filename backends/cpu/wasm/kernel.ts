@@ -1,0 +1,145 @@
+/** Emits the function that runs a range of a kernel's instances, several at a time. */
+import type { Block, BufferShape, Kernel, Statement, StatementOf } from '../../../core/ir/program.js';
+import { Assembler, parameters } from './assembler.js';
+import { control, type FloatType, i32, v128 } from './opcodes.js';
+import { Registers, type Wide } from './registers.js';
+import { StatementEmitter } from './statements.js';
+
+/**
+ * A slot that finishes waits this many passes for its neighbours. Short solves mostly end together, and slots
+ * that stay in step skip the same blocks.
+ */
+const patience = Number(process.env.PATIENCE ?? 1);
+
+export interface EmittedKernel {
+  readonly code: number[];
+  readonly scratchBytes: number;
+  /** How many instances it runs side by side. */
+  readonly slots: number;
+}
+
+class KernelEmitter {
+  private readonly code: Assembler;
+  private readonly registers: Registers;
+  private readonly statements: StatementEmitter;
+  private readonly instances: number[];
+
+  constructor(kernel: Kernel, buffers: readonly BufferShape[], float: FloatType, groups: number) {
+    this.code = new Assembler(float);
+    this.registers = new Registers(this.code, kernel, groups);
+    this.instances = Array.from({ length: this.registers.slots }, () => this.code.fresh('i32'));
+    this.statements = new StatementEmitter(this.registers, buffers, this.instances);
+  }
+
+  emit(): EmittedKernel {
+    const { kernel, slots } = this.registers;
+    const main = mainLoopOf(kernel);
+    if (main) {
+      const position = kernel.body.indexOf(main);
+      this.withRefill(kernel.body.slice(0, position), main, kernel.body.slice(position + 1));
+    } else this.inLockStep(kernel.body);
+    return { code: this.code.finish(), scratchBytes: this.statements.storage.bytes, slots };
+  }
+
+  /** At the end of the range, spare slots repeat the first slot's instance, so no store needs a mask. */
+  private inLockStep(body: Block): void {
+    const { code, instances } = this;
+    const { first, end } = parameters;
+    code.nest('loop', (again) => {
+      instances.forEach((instance, slot) => {
+        code.get(first).integer(slot).op(i32.add).tee(instance);
+        code.get(first).get(instance).get(end).op(i32.less).op(control.select).set(instance);
+      });
+      this.statements.block(body, { mask: undefined });
+      code.get(first).integer(instances.length).op(i32.add).tee(first).get(end).op(i32.less).branchIf(again);
+    });
+  }
+
+  /** A slot whose instance leaves the main loop takes the next one while its neighbours go on. */
+  private withRefill(setUp: Block, main: StatementOf<'loop'>, finish: Block): void {
+    const { code, registers, statements } = this;
+    const [busy, active, starting, finished, passes] = Array.from({ length: 5 }, () =>
+      registers.wide('fresh'),
+    );
+    const early = new Set<Statement>(setUp);
+    code.nest('block', (done) =>
+      code.nest('loop', (again) => {
+        this.claim(busy, starting);
+        registers.pushAny(starting);
+        code.nest('if', () => {
+          statements.block(setUp, { mask: starting, outlives: (id) => !early.has(registers.lastReader[id]) });
+          registers.assign(passes, (group) => code.get(passes[group]).get(starting[group]).op(v128.andNot));
+        });
+        registers.assign(active, (group) =>
+          code.get(busy[group]).get(starting[group]).op(v128.or).tee(busy[group]),
+        );
+        registers.pushAny(busy);
+        code.op(i32.isZero).branchIf(done);
+        this.iterate(main, busy, active, finished, passes);
+        registers.assign(finished, (group) => code.get(busy[group]).get(active[group]).op(v128.xor));
+        statements.block(finish, { mask: finished });
+        registers.assign(busy, (group) => code.get(active[group]));
+        code.branch(again);
+      }),
+    );
+  }
+
+  /** Gives each idle slot the next instance, and marks it in `starting`. */
+  private claim(busy: Wide, starting: Wide): void {
+    const { code, registers } = this;
+    const { first, end } = parameters;
+    const { slotsInGroup } = registers;
+    registers.assign(starting, () => code.splat(0));
+    this.instances.forEach((instance, slot) => {
+      registers.pushSlot(busy, slot);
+      code.op(i32.isZero).get(first).get(end).op(i32.less).op(i32.and);
+      code.nest('if', () => {
+        const group = starting[Math.floor(slot / slotsInGroup)];
+        code.get(first).tee(instance).integer(1).op(i32.add).set(first);
+        code
+          .get(group)
+          .mask((index) => index === slot % slotsInGroup)
+          .op(v128.or)
+          .set(group);
+      });
+    });
+  }
+
+  /** Runs passes of the main loop until some slot has left it and has waited long enough. */
+  private iterate(
+    { limit, body }: StatementOf<'loop'>,
+    busy: Wide,
+    active: Wide,
+    finished: Wide,
+    passes: Wide,
+  ): void {
+    const { code, registers } = this;
+    const { add, less } = code.float.ops;
+    const wait = code.fresh('i32');
+    code.integer(patience).set(wait);
+    code.nest('block', (exit) =>
+      code.nest('loop', (again) => {
+        this.statements.block(body, { mask: active, exit });
+        registers.assign(active, (group) => {
+          code.get(passes[group]).splat(1).op(add).tee(passes[group]);
+          code.splat(limit).op(less).get(active[group]).op(v128.and);
+        });
+        registers.assign(finished, (group) => code.get(busy[group]).get(active[group]).op(v128.xor));
+        registers.pushAny(active);
+        code.op(i32.isZero).branchIf(exit);
+        code.get(wait);
+        registers.pushAny(finished);
+        code.op(i32.sub).tee(wait).integer(-1).op(i32.equal).op(i32.isZero).branchIf(again);
+      }),
+    );
+  }
+}
+
+/** The last loop at the top of a kernel: in a solver, the one whose length differs from problem to problem. */
+export function mainLoopOf(kernel: Kernel): StatementOf<'loop'> | undefined {
+  return kernel.body.findLast((statement) => statement.kind === 'loop');
+}
+
+export function emitKernel(kernel: Kernel, buffers: readonly BufferShape[], float: FloatType): EmittedKernel {
+  return new KernelEmitter(kernel, buffers, float, Number(process.env.GROUPS_ ?? 1)).emit();
+}
