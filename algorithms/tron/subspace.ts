@@ -1,0 +1,51 @@
+/** Lines 5 to 10 of Algorithm 1: from the Cauchy point, lower the model over the variables that are still free. */
+import { type Bool, holds, lanewise, real, type Real, type Vector, type Warp } from '../../core/index.js';
+import { axpy, copy, product } from '../linear/blas.js';
+import type { ModelPoint } from './cauchy.js';
+import { steihaug } from './conjugate-gradient.js';
+import { breakpt, project } from './geometry.js';
+import { decreasesEnough, type Model } from './model.js';
+
+const mostHalvings = 12;
+
+/** Line 10: backtracks along P[point + βw], but no further than the first bound on the way, which is always good. */
+function projectedSearch(warp: Warp, { box, hessian }: Model, { point, slope }: ModelPoint, w: Vector): void {
+  // The margin carries the variable onto its bound in spite of rounding.
+  const first = real`${warp.reduce('min', breakpt(warp, point, box, w))} * ${1 + 4 * warp.format.epsilon}`;
+  const beta = warp.variable(1);
+  warp.loop(mostHalvings + 2, (exitIf) => {
+    const next = project(point, box, beta, w);
+    const s = lanewise`${next} - ${point}`;
+    const As = product(warp, hessian, s);
+    const good = holds`${beta} <= ${first} || ${decreasesEnough(warp, slope, s, As)}`;
+    warp.when(good, () => {
+      copy(next, point);
+      axpy(1, As, slope);
+    });
+    exitIf(good);
+    beta.set(real`max(${beta} > ${2 ** -mostHalvings} ? ${beta} / 2 : 0, ${first})`);
+  });
+}
+
+/** Moves `at` from face to face of the box. Returns whether the model was convex on each. */
+export function minimizeOnFaces(warp: Warp, model: Model, at: ModelPoint, tolerance: Real): Bool {
+  const { lower, upper } = model.box;
+  const convex = warp.variable(true);
+  // Each pass but the last fixes at least one more variable.
+  warp.loop(warp.lanes, (exitIf) => {
+    const free = lanewise`${lower} < ${at.point} && ${at.point} < ${upper} ? 1 : 0`;
+    exitIf(holds`${warp.reduce('max', free)} == 0`);
+    const direction = steihaug(warp, model, at.slope, free, tolerance);
+    convex.set(holds`${convex} && ${direction.convex}`);
+
+    const next = lanewise`${at.point} + ${direction.w}`;
+    const inBox = holds`${warp.reduce('max', lanewise`max(${lower} - ${next}, ${next} - ${upper})`)} <= 0`;
+    warp.when(
+      inBox,
+      () => copy(next, at.point),
+      () => projectedSearch(warp, model, at, direction.w),
+    );
+    exitIf(holds`${inBox} || ${direction.atEdge}`);
+  });
+  return convex.get();
+}

@@ -1,0 +1,85 @@
+/** The ratio test and the radius update, which Algorithm 1 leaves out. Constants are Lin and Moré's (1999). */
+import {
+  type Bool,
+  holds,
+  lanewise,
+  real,
+  type Real,
+  type Scalar,
+  type Variable,
+  type Vector,
+  type Warp,
+} from '../../core/index.js';
+import { dot, product } from '../linear/blas.js';
+import { weightedDot } from './geometry.js';
+import type { Model } from './model.js';
+
+const [acceptRatio, poorRatio, goodRatio] = [1e-4, 0.25, 0.75];
+const [strongShrink, mildShrink, growth] = [0.25, 0.5, 4];
+
+/** Rounding error in the objective is taken to be at most this many units in the last place of its terms. */
+const roundingUnits = 32;
+
+/** What the model promised for the step under trial. */
+export class Forecast {
+  readonly reduction: Variable;
+  /** gᵀs */
+  readonly slope: Variable;
+  /** ‖s‖, in the norm of the trust region. */
+  readonly length: Variable;
+  /** The size of the terms that the objective may be a difference of, judged from the model. */
+  readonly magnitude: Variable;
+
+  constructor(private readonly warp: Warp) {
+    [this.reduction, this.slope, this.length, this.magnitude] = [0, 0, 0, 0].map((zero) =>
+      warp.variable(zero),
+    );
+  }
+
+  /** `gradient` is the true one, and `s` the step as rounded. Returns sᵀAs. */
+  record({ x, hessian, weights }: Model, value: Scalar, gradient: Vector, s: Vector): Real {
+    const { warp } = this;
+    const curvature = dot(warp, s, product(warp, hessian, s));
+    this.slope.set(dot(warp, gradient, s));
+    this.reduction.set(real`-${this.slope} - ${curvature} / 2`);
+    this.length.set(real`sqrt(${weightedDot(warp, weights, s, s)})`);
+    this.magnitude.set(real`abs(${value}) + ${weightedDot(warp, weights, x, x)}`);
+    return curvature;
+  }
+
+  /** Whether a change this small could be rounding error. */
+  isLostInRounding(change: Scalar): Bool {
+    return holds`abs(${change}) <= ${roundingUnits * this.warp.format.epsilon} * ${this.magnitude}`;
+  }
+
+  /**
+   * How much the objective fell. Where the difference of two values is rounding error, the mean of the slopes
+   * at the two ends still tells, and it is believed when it agrees with the model.
+   */
+  actualReduction(difference: Real, x: Vector, trial: Vector, trialGradient: Vector): Real {
+    const { warp, reduction } = this;
+    const actual = warp.variable(difference);
+    warp.when(holds`${this.isLostInRounding(difference)} && ${this.isLostInRounding(reduction)}`, () => {
+      const estimate = real`-(${this.slope} + ${dot(warp, trialGradient, lanewise`${trial} - ${x}`)}) / 2`;
+      actual.set(
+        real`abs(${estimate} - ${reduction}) <= ${reduction} / 2 ? ${estimate} : min(${estimate}, ${difference})`,
+      );
+    });
+    return actual.get();
+  }
+
+  accepts(actual: Real): Bool {
+    return holds`${this.reduction} > 0 && ${actual} > ${acceptRatio} * ${this.reduction}`;
+  }
+
+  nextRadius(radius: Scalar, accepted: Bool, actual: Real): Real {
+    const { reduction, slope, length } = this;
+    // Where a parabola through the two values and the first slope has its minimum, in units of the step.
+    const bend = real`-${actual} - ${slope}`;
+    const best = real`${length} * (${bend} > 0 ? max(${strongShrink}, -${slope} / (2 * ${bend})) : ${accepted} ? ${growth} : ${strongShrink})`;
+    const least = real`!${accepted} ? 0 : ${actual} < ${goodRatio} * ${reduction} ? ${strongShrink} : 1`;
+    const most = real`${accepted} && ${actual} >= ${poorRatio} * ${reduction} ? ${growth} : ${mildShrink}`;
+    const largest = Math.sqrt(this.warp.format.huge);
+    return real`min(max(${least} * ${radius}, min(${most} * ${radius}, ${best})), ${largest})`;
+  }
+}
