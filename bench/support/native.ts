@@ -1,0 +1,34 @@
+/** The hand-written C baseline in `bench/baseline`, compiled for this machine. */
+import { execFileSync } from 'node:child_process';
+import { mkdirSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+export interface NativeRun {
+  /** The best of five runs. */
+  readonly ms: number;
+  readonly meanValue: number;
+  readonly meanIterations: number;
+}
+
+const source = fileURLToPath(new URL('../baseline/native.c', import.meta.url));
+export const outputFolder: string = fileURLToPath(new URL('../out/', import.meta.url));
+
+/** Takes a workload's name, such as `coupled-16`. Gives nothing where there is no C compiler. */
+export function compileNative(name: string, variables: number): ((count: number) => NativeRun) | undefined {
+  const program = `${outputFolder}native-${name}`;
+  const flags = [
+    '-O3',
+    '-march=native',
+    '-fno-math-errno',
+    `-D${name.split('-')[0].toUpperCase()}`,
+    `-DN=${variables}`,
+  ];
+  mkdirSync(outputFolder, { recursive: true });
+  try {
+    execFileSync('cc', [...flags, source, '-lm', '-o', program]);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    throw error;
+  }
+  return (count) => JSON.parse(execFileSync(program, [String(count)], { encoding: 'utf8' })) as NativeRun;
+}
