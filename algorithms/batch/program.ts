@@ -11,7 +11,7 @@ import {
 } from '../../core/index.js';
 import type { Objective } from '../tron/objective.js';
 import { statusCodes } from '../tron/status.js';
-import { tron } from '../tron/tron.js';
+import { tron, type TronOptions } from '../tron/tron.js';
 
 /** One row: tolerance, iteration limit, iterations before a pause, and 1 when resuming. */
 export const settings: BufferShape = defineBuffer('settings', 4);
@@ -35,7 +35,11 @@ export function solutionBuffer(variables: number): BufferShape {
  * The kernel that `BatchRunner` runs under the name `solve`. It reads `start`, `lower` and `upper`.
  * `objectiveOf` loads whatever else describes the instance's problem.
  */
-export function solveKernel(variables: number, objectiveOf: (warp: Warp) => Objective): KernelSource {
+export function solveKernel(
+  variables: number,
+  objectiveOf: (warp: Warp) => Objective,
+  overrides: Partial<TronOptions> = {},
+): KernelSource {
   const solution = solutionBuffer(variables);
   const body = (warp: Warp): void => {
     const [tolerance, maxIterations, pauseAfter, resumeFlag] = warp.loadRow(settings, 0);
@@ -54,7 +58,7 @@ export function solveKernel(variables: number, objectiveOf: (warp: Warp) => Obje
       objectiveOf(warp),
       from,
       { lower, upper },
-      { tolerance, maxIterations, pauseAfter, resume },
+      { tolerance, maxIterations, pauseAfter, resume, ...overrides },
     );
 
     const latest = (saved: Real, computed: Real): Real =>
