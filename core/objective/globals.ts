@@ -1,0 +1,123 @@
+/** The names that a formula has without declaring them. */
+import type { Node } from 'acorn';
+import { apply } from '../trace/apply.js';
+import { asElements, asKnown, asNumber, call } from './convert.js';
+import type { Flow } from './flow.js';
+import { createMath } from './math.js';
+import { entriesOf, getMember } from './members.js';
+import { fail } from './source.js';
+import { Callable, type Cell, Choice, Fields, isNumeric, isUndefined, List, type Thing } from './things.js';
+
+function blank(flow: Flow, size: Thing, filler: Thing, at: Node): Thing[] {
+  const length = asKnown(flow, size, at, 'the length of an array');
+  if (!Number.isInteger(length) || length < 0) fail(at, `an array cannot have the length ${length}.`);
+  flow.budget.allocate(length, at);
+  return Array.from({ length }, () => filler);
+}
+
+function arrayStatics(): [string, Thing][] {
+  const from = new Callable(([items, mapper], at, run) => {
+    const { flow } = run;
+    const elements =
+      items instanceof Fields
+        ? blank(flow, getMember(flow, items, 'length', at), undefined, at).map((_, index) =>
+            getMember(flow, items, index, at),
+          )
+        : asElements(flow, items, at);
+    if (isUndefined(mapper)) return new List(elements);
+    // As `map` does it, so that `Array.from(x, Math.abs)` is not taken for a call with two numbers.
+    return new List(elements.map((element, index) => call(run, mapper, [element, index, undefined], at)));
+  });
+  return [
+    ['from', from],
+    ['of', new Callable((args) => new List(args))],
+  ];
+}
+
+/** A question about the kind of one thing. */
+function predicate(test: (thing: Thing) => Thing): Callable {
+  return new Callable(([given], at, { flow }) => {
+    const decide = (thing: Thing): Thing =>
+      thing instanceof Choice ? flow.split(thing, at, decide) : test(thing);
+    return decide(given);
+  });
+}
+
+function listing(part: (entry: [string, Thing]) => Thing): Callable {
+  return new Callable(([owner], at, { flow }) => new List(entriesOf(flow, owner, at).map(part)));
+}
+
+function createStandard(math: Fields): Fields {
+  const fixed = (members: Record<string, Thing>): Fields => new Fields(Object.entries(members), true);
+  const isFinite = predicate((a) => isNumeric(a) && apply('isFinite', a));
+  const isNaN = predicate((a) => isNumeric(a) && apply('isNaN', a));
+  const isInteger = predicate(
+    (a) => isNumeric(a) && apply('and', apply('isFinite', a), apply('equal', a, apply('floor', a))),
+  );
+  const {
+    EPSILON,
+    MAX_VALUE,
+    MIN_VALUE,
+    MAX_SAFE_INTEGER,
+    MIN_SAFE_INTEGER,
+    POSITIVE_INFINITY,
+    NEGATIVE_INFINITY,
+  } = Number;
+  const numbers = {
+    EPSILON,
+    MAX_VALUE,
+    MIN_VALUE,
+    MAX_SAFE_INTEGER,
+    MIN_SAFE_INTEGER,
+    POSITIVE_INFINITY,
+    NEGATIVE_INFINITY,
+    NaN,
+  };
+  return fixed({
+    Math: math,
+    Infinity,
+    NaN,
+    undefined,
+    isFinite,
+    isNaN,
+    Number: new Callable(
+      ([a], at, { flow }) => asNumber(flow, a, at),
+      fixed({ ...numbers, isFinite, isNaN, isInteger }),
+    ),
+    Array: new Callable(
+      (args, at, { flow }) =>
+        new List(args.length === 1 && isNumeric(args[0]) ? blank(flow, args[0], undefined, at) : args),
+      new Fields([...arrayStatics(), ['isArray', predicate((a) => a instanceof List)]], true),
+    ),
+    Float64Array: new Callable(
+      ([a = 0], at, { flow }) => new List(isNumeric(a) ? blank(flow, a, 0, at) : asElements(flow, a, at)),
+      new Fields(arrayStatics(), true),
+    ),
+    Object: fixed({
+      keys: listing(([name]) => name),
+      values: listing(([, value]) => value),
+      entries: listing((entry) => new List(entry)),
+    }),
+    // esbuild, and so tsx, wraps inner functions in this to keep their names.
+    __name: new Callable(([named]) => named),
+  });
+}
+
+export interface Globals {
+  readonly math: Fields;
+  /** What JavaScript gives every function. */
+  readonly standard: ReadonlyMap<string, Cell>;
+  /** What formula strings have besides. */
+  readonly written: ReadonlyMap<string, Cell>;
+}
+
+let created: Globals | undefined;
+
+export function globals(): Globals {
+  if (created) return created;
+  const math = createMath();
+  const written = new Map(math.cells);
+  const aliases = { pi: 'PI', e: 'E', ln: 'log', arcsin: 'asin', arccos: 'acos', arctan: 'atan' };
+  for (const [alias, name] of Object.entries(aliases)) written.set(alias, math.cells.get(name)!);
+  return (created = { math, standard: createStandard(math).cells, written });
+}

@@ -1,0 +1,101 @@
+/**
+ * Objectives and models as users write them. The source is parsed once and then partially evaluated: whatever
+ * is known at compile time is computed, and the rest is recorded as operations. No user code is ever run.
+ */
+import type { AnyNode, Function as FunctionNode, Node, Program } from 'acorn';
+import type { Real } from '../trace/value.js';
+import { Budget } from './budget.js';
+import { type Constants, copyConstants } from './constants.js';
+import { asElements, asNumber, call } from './convert.js';
+import { evaluate } from './expressions.js';
+import { Flow } from './flow.js';
+import { closure, runBody } from './functions.js';
+import { globals } from './globals.js';
+import { undeclaredIn } from './names.js';
+import { parseFunction, parseText } from './parse.js';
+import { Scope } from './scope.js';
+import { fail, sourceOf } from './source.js';
+import { Choice, describe, isCondition, isNumeric, List, Missing, type Run, type Thing } from './things.js';
+
+export type Traced = Real | readonly Traced[];
+
+export type Inputs = Readonly<Record<string, Real | readonly Real[]>>;
+
+export interface SourceOptions {
+  /** What messages call the source: `objective`, `gradient`, `formula`. */
+  readonly label: string;
+  readonly constants?: Readonly<Record<string, unknown>>;
+}
+
+class Evaluation implements Run {
+  readonly root: Scope = new Scope(this);
+  readonly evaluate = evaluate;
+  readonly closure = closure;
+
+  constructor(
+    readonly flow: Flow,
+    readonly constants: Constants,
+  ) {}
+}
+
+function asTraced(flow: Flow, thing: Thing, at: Node): Traced {
+  let sample = thing;
+  while (sample instanceof Choice) sample = sample.whenTrue;
+  if (sample instanceof List) {
+    flow.budget.enter(at);
+    const elements = asElements(flow, thing, at).map((element) => asTraced(flow, element, at));
+    flow.budget.leave();
+    return elements;
+  }
+  const asResult = (side: Thing): Thing => {
+    if (side instanceof Choice) return flow.split(side, at, asResult);
+    if (isNumeric(side) || isCondition(side) || side instanceof Missing) return asNumber(flow, side, at);
+    const remedy = side === undefined ? ' End every path with "return" and a value.' : '';
+    return fail(at, `the ${sourceOf(at).label} must give numbers, and gives ${describe(side)}.${remedy}`);
+  };
+  return asResult(thing) as Real;
+}
+
+function trace(tree: Program | FunctionNode, constants: Constants, inputs: Inputs): Traced {
+  const run = new Evaluation(new Flow(new Budget(tree)), constants);
+  const bare = !('params' in tree);
+  const things = Object.values(inputs).map((input) =>
+    Array.isArray(input) ? new List(input, bare) : (input as Real),
+  );
+  const scope = run.root.child();
+  if (sourceOf(tree).written)
+    Object.keys(inputs).forEach((name, index) => scope.declare(name, things[index], true));
+  // The outermost journal, which no branch undoes.
+  run.flow.open();
+  const result = bare
+    ? runBody(tree, scope.child())
+    : call(run, closure(tree, scope), [...things, constants.fields], tree);
+  return asTraced(run.flow, result, tree);
+}
+
+/**
+ * Parses a function or a formula string. The result records it on the inputs, or computes it if they are numbers.
+ * A string sees the inputs by name. A function gets them in order, and then the constants as one object.
+ */
+export function parseSource(
+  source: string | ((...args: never[]) => unknown),
+  { label, constants }: SourceOptions,
+): (inputs: Inputs) => Traced {
+  const tree = typeof source === 'string' ? parseText(source, label) : parseFunction(source, label);
+  const copied = copyConstants(constants);
+  return (inputs) => trace(tree, copied, inputs);
+}
+
+export interface FreeName {
+  readonly name: string;
+  /** True for `e`, `pi` and the like, which have a value unless an input takes their name. */
+  readonly builtIn: boolean;
+}
+
+/** The names that a formula string uses as values and does not declare, in the order of their first use. */
+export function freeNames(formula: string, label = 'formula'): FreeName[] {
+  const { standard, written } = globals();
+  return undeclaredIn(parseText(formula, label) as AnyNode)
+    .filter((name) => !standard.has(name))
+    .map((name) => ({ name, builtIn: typeof written.get(name)?.value === 'number' }));
+}
