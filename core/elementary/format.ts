@@ -1,0 +1,48 @@
+/** What the expansions know of a precision, and the small tools that they share. */
+import { real } from '../formula/tags.js';
+import type { Precision } from '../ir/precision.js';
+import { apply } from '../trace/apply.js';
+import type { Bool, Real } from '../trace/value.js';
+import { type Coefficients, coefficients } from './coefficients.js';
+
+export interface Format extends Coefficients {
+  readonly bits: number;
+  readonly largestExponent: number;
+  /** Whether every device that has this precision follows IEEE 754, so that infinities and NaN need no `select`. */
+  readonly ieee: boolean;
+}
+
+export const formats: Readonly<Record<Precision, Format>> = {
+  f64: { ...coefficients.f64, bits: 53, largestExponent: 1023, ieee: true },
+  f32: { ...coefficients.f32, bits: 24, largestExponent: 127, ieee: false },
+  f32x2: { ...coefficients.f32x2, bits: 45, largestExponent: 127, ieee: false },
+};
+
+/** Estrin's scheme: neighbouring terms pair up, so the latency grows with the logarithm of the degree. */
+export function polynomial(terms: readonly Real[], x: Real): Real {
+  if (terms.length === 1) return terms[0];
+  const pairs: Real[] = [];
+  for (let index = 0; index < terms.length; index += 2)
+    pairs.push(real`${terms[index]} + ${terms[index + 1] ?? 0} * ${x}`);
+  return polynomial(pairs, real`${x}^2`);
+}
+
+/** x - k × constant, after Cody and Waite. */
+export function subtractMultiple(x: Real, k: Real, pieces: readonly number[]): Real {
+  return pieces.reduce<Real>((rest, piece) => real`${rest} - ${k} * ${piece}`, x);
+}
+
+/** Unlike `clamp`, it turns NaN into `low`, so that the result is safe for `exponent` and `powerOfTwo`. */
+export function confine(x: Real, low: number, high: number): Real {
+  return real`min(max(${low}, ${x}), ${high})`;
+}
+
+/** True for -0 too. */
+export function isNegative(x: Real): Bool {
+  return apply('less', real`${x} == 0 ? 1 / ${x} : ${x}`, 0);
+}
+
+/** An odd function from its value at |x|. Zeros and NaN pass through. */
+export function odd(x: Real, magnitude: Real): Real {
+  return real`${x} == 0 || isNaN(${x}) ? ${x} : ${x} < 0 ? -${magnitude} : ${magnitude}`;
+}
