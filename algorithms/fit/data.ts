@@ -1,0 +1,168 @@
+/** The observations of a batch of fits: checked, rid of missing values, and packed for a kernel. */
+import type { Arrangement } from './observations.js';
+
+export type Numbers = Float64Array | Float32Array;
+
+/** One row for all fits, or the rows of all fits end to end. */
+export interface Column {
+  readonly values: Numbers;
+  readonly shared: boolean;
+}
+
+/** Why a fit was not attempted. 0 is none. */
+export const faults = { empty: 1, weight: 2, count: 3, infinite: 4 } as const;
+
+/** Past this many points a pass of the loop takes several, since some GPU drivers cut loops at 65,535 passes. */
+const mostSinglePasses = 4096;
+const longStride = 8;
+
+export class FitData {
+  readonly count: number;
+  /** How many usable points each fit has: 0 for one with a fault. */
+  readonly points: Int32Array;
+  readonly faults: Uint8Array;
+  /** The largest weighted observation of each fit, squared. */
+  readonly sizes: Float64Array;
+  readonly arrangement: Arrangement;
+  private readonly columns: readonly Column[];
+  private readonly weights: Column | undefined;
+  private readonly longest: number;
+
+  /** Fit k has the places from `offsets[k]` to `offsets[k + 1]` in each column that is not shared. */
+  constructor(
+    private readonly offsets: Float64Array,
+    private readonly inputs: readonly Column[],
+    private readonly observed: Column,
+    { weights, areCounts }: { weights?: Column; areCounts: boolean },
+  ) {
+    const count = (this.count = offsets.length - 1);
+    this.weights = weights;
+    this.columns = [...inputs, observed, ...(weights ? [weights] : [])];
+    this.points = new Int32Array(count);
+    this.faults = new Uint8Array(count);
+    this.sizes = new Float64Array(count);
+
+    const plain = this.columns.every(({ values }) => isAllFinite(values));
+    let [even, longest] = [true, 0];
+    for (let fit = 0; fit < count; fit++) {
+      this.inspect(fit, plain, areCounts);
+      even &&= this.points[fit] === offsets[1] && this.length(fit) === offsets[1];
+      longest = Math.max(longest, this.points[fit]);
+    }
+    this.longest = longest;
+    this.arrangement = {
+      shared: this.columns.map(({ shared }) => even && shared),
+      weighted: weights !== undefined,
+      even,
+      stride: longest > mostSinglePasses ? longStride : 1,
+    };
+  }
+
+  /** The most passes that a fit's loop makes. */
+  get passes(): number {
+    return Math.ceil(this.longest / this.arrangement.stride);
+  }
+
+  /** How many numbers `pack` gives to the shared columns. */
+  get sharedLength(): number {
+    return this.arrangement.shared.filter(Boolean).length * this.longest;
+  }
+
+  /** How many numbers `pack` gives to one fit. */
+  ownLength(fit: number): number {
+    let length = 1;
+    for (const shared of this.arrangement.shared) if (!shared) length += this.points[fit];
+    return length;
+  }
+
+  /** The usable points of one fit. */
+  pointsOf(fit: number): { inputs: Numbers[]; observed: Numbers } {
+    const usable = (column: Column): Numbers => {
+      const from = this.startOf(column, fit);
+      if (this.points[fit] === this.length(fit)) return column.values.subarray(from, from + this.points[fit]);
+      const kept = new Float64Array(this.points[fit]);
+      this.copy(column, fit, kept, 0);
+      return kept;
+    };
+    return { inputs: this.inputs.map(usable), observed: usable(this.observed) };
+  }
+
+  /** The buffers `samples` and `spans` for these fits. */
+  pack(fits: Int32Array, thresholds?: Float64Array): { samples: Float64Array; spans: Int32Array } {
+    const { shared } = this.arrangement;
+    let length = this.sharedLength;
+    for (const fit of fits) length += this.ownLength(fit);
+    const [samples, spans] = [new Float64Array(length), new Int32Array(2 * fits.length)];
+    const own = this.columns.filter((_, k) => !shared[k]);
+    let next = 0;
+    for (const [k, column] of this.columns.entries())
+      if (shared[k]) next = this.copy(column, 0, samples, next);
+    for (let row = 0; row < fits.length; row++) {
+      const fit = fits[row];
+      spans[2 * row] = next;
+      spans[2 * row + 1] = this.points[fit];
+      samples[next++] = thresholds ? thresholds[fit] : 0;
+      for (const column of own) next = this.copy(column, fit, samples, next);
+    }
+    return { samples, spans };
+  }
+
+  private length(fit: number): number {
+    return this.offsets[fit + 1] - this.offsets[fit];
+  }
+
+  private startOf({ shared }: Column, fit: number): number {
+    return shared ? 0 : this.offsets[fit];
+  }
+
+  private cell(column: Column, fit: number, point: number): number {
+    return column.values[this.startOf(column, fit) + point];
+  }
+
+  /** NaN anywhere in a point, or a weight of 0, leaves it out. */
+  private isMissing(fit: number, point: number): boolean {
+    for (const column of this.columns) if (Number.isNaN(this.cell(column, fit, point))) return true;
+    return this.weights !== undefined && this.cell(this.weights, fit, point) === 0;
+  }
+
+  /** Returns the place after the last one written. */
+  private copy(column: Column, fit: number, target: Float64Array, at: number): number {
+    const { values } = column;
+    const from = this.startOf(column, fit);
+    const kept = this.points[fit];
+    if (kept === this.length(fit)) for (let k = 0; k < kept; k++) target[at + k] = values[from + k];
+    else
+      for (let k = 0, next = at; next < at + kept; k++)
+        if (!this.isMissing(fit, k)) target[next++] = values[from + k];
+    return at + kept;
+  }
+
+  private inspect(fit: number, allFinite: boolean, areCounts: boolean): void {
+    const { weights, observed } = this;
+    const length = this.length(fit);
+    const from = this.startOf(observed, fit);
+    let kept = 0;
+    let size = 0;
+    let fault = 0;
+    for (let point = 0; point < length; point++) {
+      const weight = weights ? this.cell(weights, fit, point) : 1;
+      if (allFinite ? weight === 0 : this.isMissing(fit, point)) continue;
+      const value = observed.values[from + point];
+      if (weight < 0 || weight === Infinity) fault = faults.weight;
+      else if (Math.abs(value) === Infinity) fault = faults.infinite;
+      else if (areCounts && value < 0) fault = faults.count;
+      // A square that underflows must still differ from an observation of 0.
+      const square = value === 0 ? 0 : weight * value * value + Number.MIN_VALUE;
+      if (square > size) size = square;
+      kept++;
+    }
+    this.faults[fit] = kept === 0 ? faults.empty : fault;
+    this.points[fit] = fault ? 0 : kept;
+    this.sizes[fit] = size;
+  }
+}
+
+function isAllFinite(values: Numbers): boolean {
+  for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) return false;
+  return true;
+}

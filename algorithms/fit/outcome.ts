@@ -1,0 +1,102 @@
+/** Turns what the kernels stored into results: standard errors, and the reason wherever there are none. */
+import type { NumberFormat } from '../../core/ir/precision.js';
+import { statusCodes, statuses, type Status } from '../tron/status.js';
+import { assessmentBuffer, assessmentColumns, spreadCodes } from './assess.js';
+import { faults, type FitData } from './data.js';
+import type { FitOutput } from './runner.js';
+
+const statusMessages: Readonly<Record<Status, string>> = {
+  converged: 'The fit converged.',
+  'iteration-limit':
+    'The iteration limit came first. Start closer, bound a parameter that runs away, or raise the limit.',
+  stalled:
+    'No step improves the fit, yet it is not at a minimum. Start elsewhere, add bounds that keep the model defined and smooth, or use a higher precision.',
+  unbounded: 'A parameter grows without limit. Bound it, start elsewhere, or use a simpler model.',
+  'non-finite':
+    'At the start, the model or its slope is NaN or infinite for some point, or a Poisson mean is not above 0. Start elsewhere.',
+  'invalid-input': 'The start is not finite, or a bound is NaN, or the bounds leave no room.',
+};
+
+/** Squares of the observations underflow, and every fit would seem perfect. */
+const tooSmall = Object.keys(faults).length + 1;
+
+const faultMessages: Readonly<Record<number, string>> = {
+  [faults.empty]: 'There is nothing to fit: every point is missing or has a weight of 0.',
+  [faults.weight]: 'A weight is negative or infinite.',
+  [faults.count]: 'An observed value is negative, and the Poisson loss is for counts.',
+  [faults.infinite]: 'An observed value is infinite. Give NaN for a missing one.',
+  [tooSmall]: 'The observed values are too small to square in this precision. Rescale them, or use f64.',
+};
+
+export class FitOutcome {
+  readonly parameters: Float64Array;
+  readonly standardErrors: Float64Array;
+  readonly rss: Float64Array;
+  readonly points: Int32Array;
+  private readonly faults: Uint8Array;
+  private readonly width: number;
+
+  /** With `knownNoise`, as for counts or absolute weights, the residuals do not rescale the errors. */
+  constructor(
+    private readonly names: readonly string[],
+    data: FitData,
+    private readonly output: FitOutput,
+    { tiny, epsilon }: NumberFormat,
+    private readonly knownNoise: boolean,
+  ) {
+    const n = names.length;
+    this.width = assessmentBuffer(n).width;
+    this.parameters = output.x;
+    this.standardErrors = new Float64Array(data.count * n).fill(NaN);
+    this.rss = new Float64Array(data.count).fill(NaN);
+    this.points = data.points;
+    this.faults = data.faults.slice();
+    for (let fit = 0; fit < data.count; fit++) {
+      if (data.sizes[fit] > 0 && data.sizes[fit] * epsilon < tiny) this.faults[fit] ||= tooSmall;
+      if (this.faults[fit]) output.statusCodes[fit] = statusCodes['invalid-input'];
+      const code = output.statusCodes[fit];
+      if (code === statusCodes['invalid-input']) this.parameters.fill(NaN, fit * n, (fit + 1) * n);
+      else if (code !== statusCodes['non-finite']) this.rss[fit] = this.cell(fit, assessmentColumns.rss);
+      if (code === statusCodes.converged) this.fillErrors(fit);
+    }
+  }
+
+  status(fit: number): Status {
+    return statuses[this.output.statusCodes[fit]] as Status;
+  }
+
+  message(fit: number): string {
+    const status = this.status(fit);
+    if (status !== 'converged') return faultMessages[this.faults[fit]] ?? statusMessages[status];
+    const named = (code: number): string =>
+      this.names.filter((_, k) => this.cell(fit, assessmentColumns.spreads + k) === code).join(', ');
+    const [open, held] = [named(spreadCodes.undetermined), named(spreadCodes.atBound)];
+    const notes = [
+      open &&
+        `No standard error for ${open}: the data do not determine a value here. Fix a parameter, or start elsewhere.`,
+      held && `No standard error for ${held}: at a bound.`,
+      Number.isNaN(this.noise(fit)) && 'No standard errors: there are no more points than parameters.',
+    ];
+    return [statusMessages.converged, ...notes.filter(Boolean)].join(' ');
+  }
+
+  private cell(fit: number, column: number): number {
+    return this.output.assessment[fit * this.width + column];
+  }
+
+  private noise(fit: number): number {
+    if (this.knownNoise) return 1;
+    return this.cell(fit, assessmentColumns.freedom) > 0
+      ? Math.sqrt(this.cell(fit, assessmentColumns.dispersion))
+      : NaN;
+  }
+
+  private fillErrors(fit: number): void {
+    const n = this.names.length;
+    const noise = this.noise(fit);
+    for (let k = 0; k < n; k++) {
+      const spread = this.cell(fit, assessmentColumns.spreads + k);
+      if (spread >= 0) this.standardErrors[fit * n + k] = spread === spreadCodes.fixed ? 0 : spread * noise;
+    }
+  }
+}

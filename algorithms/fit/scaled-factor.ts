@@ -1,0 +1,34 @@
+/** A Cholesky factor of a Gauss-Newton Hessian that has been scaled to a unit diagonal, so that units play no part. */
+import { lanewise, type Matrix, real, type Real, type Vector, type Warp } from '../../core/index.js';
+import { ccfs } from '../linear/cholesky.js';
+
+export interface ScaledFactor {
+  /** LLᵀ = SHS + shift × I */
+  readonly L: Matrix;
+  /** The diagonal of S. It is 0 for a parameter that is held or has no effect. */
+  readonly scales: Vector;
+  readonly shift: Real;
+}
+
+/** The shift is about the rounding error of a sum of `points` terms. It makes a singular Hessian safe to factor. */
+export function scaledFactor(
+  warp: Warp,
+  hessian: readonly (readonly Real[])[],
+  free: Vector,
+  points: Real,
+): ScaledFactor {
+  const diagonal = warp.vector(hessian.map((entries, row) => entries[row]));
+  const scales = lanewise`${free} > 0 && ${diagonal} > ${warp.format.tiny} ? 1 / sqrt(${diagonal}) : 0`;
+  const least = real`${warp.format.epsilon} * (${4 + 2 * warp.lanes} + sqrt(${points}))`;
+  const scale = scales.elements();
+  const scaled = warp.symmetricMatrix();
+  hessian.forEach((entries, row) =>
+    entries.forEach((entry, column) => {
+      // The entries of a held parameter may be infinite.
+      const product = real`min(${scale[row]}, ${scale[column]}) > 0 ? ${entry} * ${scale[row]} * ${scale[column]} : 0`;
+      scaled.set(row, column, row === column ? real`1 + ${least}` : product);
+    }),
+  );
+  const [L, ones] = [warp.symmetricMatrix(), warp.vector(1)];
+  return { L, scales, shift: real`${least} + ${ccfs(warp, scaled, ones, ones, L)}` };
+}

@@ -1,0 +1,129 @@
+/** `createFitter`. */
+import { type LossName, lossNames } from '../algorithms/fit/losses.js';
+import { FitOutcome } from '../algorithms/fit/outcome.js';
+import { FitRunner, type FitSettings } from '../algorithms/fit/runner.js';
+import type { Status } from '../algorithms/tron/status.js';
+import type { BackendInfo } from '../core/backend.js';
+import { InputError } from '../core/errors.js';
+import { numberFormats } from '../core/ir/precision.js';
+import { backendOptionKeys, type BackendOptions } from './backends.js';
+import { checkChoice, checkKeys, checkWhole, describe } from './checks.js';
+import { Engine } from './engine.js';
+import { fitBatchOf, type FitInput } from './fit-input.js';
+import { internalsOf, type Model } from './model.js';
+import { solveOptionKeys, type SolveOptions, withDefaults } from './solve-options.js';
+
+export interface FitOptions extends SolveOptions {
+  /** Default `'squares'`. */
+  readonly loss?: LossName;
+  /**
+   * A fit has converged when a full step would move its curve by no more than this share of its residuals, whatever
+   * the units. Default 1e-6. With 0, it goes to the limit of the precision.
+   */
+  readonly tolerance?: number;
+  /** For Huber's loss: the weighted residual past which a point is an outlier. Default: 1.345 times each fit's own noise. */
+  readonly threshold?: number;
+  /** For least squares: the weights are exactly 1 / variance, so the residuals do not rescale the standard errors. */
+  readonly absoluteWeights?: boolean;
+}
+
+export interface Fit {
+  readonly parameters: number[];
+  /** 0 for a fixed parameter. NaN where there is none, and `message` says why. */
+  readonly standardErrors: number[];
+  /** The weighted sum of squared residuals, under every loss. */
+  readonly rss: number;
+  /** How many points were used. */
+  readonly points: number;
+  readonly iterations: number;
+  readonly status: Status;
+  /** What the status means and, short of `converged`, what to try. */
+  readonly message: string;
+}
+
+export interface Fits {
+  readonly count: number;
+  /** `count` rows end to end. */
+  readonly parameters: Float64Array;
+  readonly standardErrors: Float64Array;
+  readonly rss: Float64Array;
+  readonly iterations: Uint32Array;
+  at(index: number): Fit;
+}
+
+export interface Fitter {
+  /** What really runs. */
+  readonly backend: BackendInfo;
+  fit(batch: FitInput, options?: FitOptions): Promise<Fits>;
+  dispose(): Promise<void>;
+}
+
+function settingsOf(options: FitOptions): FitSettings {
+  checkKeys('the options of a fit', options, ['loss', 'threshold', 'absoluteWeights', ...solveOptionKeys]);
+  const { loss = 'squares', threshold, absoluteWeights = false } = options;
+  checkChoice('loss', loss, lossNames);
+  if (threshold !== undefined && loss !== 'huber')
+    throw new InputError(`A threshold is for the loss huber, and the loss is ${loss}.`);
+  if (threshold !== undefined && !(Number.isFinite(threshold) && threshold > 0))
+    throw new InputError(`threshold must be a finite number above 0, and is ${describe(threshold)}.`);
+  if (typeof absoluteWeights !== 'boolean')
+    throw new InputError(`absoluteWeights must be true or false, and is ${describe(absoluteWeights)}.`);
+  if (absoluteWeights && loss === 'huber')
+    throw new InputError(
+      'Under the loss huber, standard errors come from the residuals, so weights cannot be absolute.',
+    );
+  return { ...withDefaults(options), loss, threshold };
+}
+
+function fitsOf(outcome: FitOutcome, iterations: Uint32Array, width: number): Fits {
+  const { parameters, standardErrors, rss } = outcome;
+  const count = rss.length;
+  const at = (index: number): Fit => {
+    checkWhole('The index of a fit', index, 0, count - 1);
+    const row = (rows: Float64Array): number[] =>
+      Array.from(rows.subarray(index * width, (index + 1) * width));
+    return {
+      parameters: row(parameters),
+      standardErrors: row(standardErrors),
+      rss: rss[index],
+      points: outcome.points[index],
+      iterations: iterations[index],
+      status: outcome.status(index),
+      message: outcome.message(index),
+    };
+  };
+  return { count, parameters, standardErrors, rss, iterations, at };
+}
+
+/** Compiles TRON for one model on one backend. The fitter takes any number of batches. */
+export async function createFitter(model: Model, options: BackendOptions = {}): Promise<Fitter> {
+  const { predict } = internalsOf(model);
+  checkKeys('the options of a fitter', options, backendOptionKeys);
+  const { parameters: names, inputs } = model;
+  const engine = await Engine.open(options, (device) =>
+    FitRunner.create(device, names.length, inputs.length, predict),
+  );
+  return {
+    get backend() {
+      return engine.current.info;
+    },
+    async fit(input, fitOptions = {}) {
+      const settings = settingsOf(fitOptions);
+      const areCounts = settings.loss === 'poisson';
+      const batch = fitBatchOf(model, input, areCounts);
+      return engine.use(async (runner) => {
+        const output = await runner.fit(batch, settings);
+        const knownNoise = areCounts || (fitOptions.absoluteWeights ?? false);
+        const outcome = new FitOutcome(
+          names,
+          batch.data,
+          output,
+          numberFormats[runner.info.precision],
+          knownNoise,
+        );
+        return fitsOf(outcome, output.iterations, names.length);
+      });
+    },
+    dispose: () => engine.dispose(),
+  };
+}

@@ -1,0 +1,128 @@
+/** `defineModel`: a curve as the user wrote it, checked and ready to be recorded into a kernel. */
+import type { Predict } from '../algorithms/fit/normal-equations.js';
+import { FormulaError, InputError } from '../core/errors.js';
+import { defineBuffer, type Real } from '../core/index.js';
+import { parseSource } from '../core/objective/index.js';
+import { Recorder } from '../core/trace/recorder.js';
+import type { Guess } from '../problems/fit/guesses.js';
+import { readyModels } from '../problems/fit/models.js';
+import { checkKeys, describe } from './checks.js';
+import { mostVariables } from './problem.js';
+import { type Numbers, Rows } from './rows.js';
+
+export interface ModelDefinition {
+  /** The names of what is fitted. */
+  readonly parameters: readonly string[];
+  /** The names of what each point comes with, such as a time. */
+  readonly inputs: readonly string[];
+  /** A string over those names, or a function such as `([a, tau], [t]) => ...`, which is read as source and never called. */
+  readonly formula: string | ((parameters: number[], inputs: number[], constants: never) => number);
+  /** Numbers, arrays and helper functions that the formula uses by name. */
+  readonly constants?: Readonly<Record<string, unknown>>;
+  /** An ordinary function that gives one fit's start from its points. With it, `start` may be left out. */
+  readonly guess?: Guess;
+}
+
+export interface Model {
+  readonly parameters: readonly string[];
+  readonly inputs: readonly string[];
+  /** The model's value at one point, for drawing a curve. */
+  predict(parameters: Numbers, inputs: Numbers): number;
+}
+
+interface Internals {
+  readonly predict: Predict;
+  readonly guess: Guess | undefined;
+}
+
+const mostInputs = 64;
+const identifier = /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u;
+
+const internals = new WeakMap<Model, Internals>();
+
+function checkNames(what: string, names: unknown, least: number, most: number): readonly string[] {
+  if (!Array.isArray(names))
+    throw new InputError(`${what} must be an array of names, and is ${describe(names)}.`);
+  if (names.length < least || names.length > most)
+    throw new InputError(`A model takes from ${least} to ${most} ${what}, and this one has ${names.length}.`);
+  for (const name of names) {
+    if (typeof name !== 'string' || !identifier.test(name))
+      throw new InputError(
+        `${describe(name)} cannot name one of the ${what}. Use letters, digits and _, as in tau_1.`,
+      );
+  }
+  return Object.freeze([...names]);
+}
+
+function predictorOf({ formula, constants }: ModelDefinition, names: readonly string[]): Predict {
+  if (typeof formula !== 'string' && typeof formula !== 'function')
+    throw new InputError(`formula must be a string or a function, and is ${describe(formula)}.`);
+  const trace = parseSource(formula, { label: 'formula', constants });
+  return (parameters, inputs) => {
+    const values = [...parameters, ...inputs];
+    const result = trace(
+      typeof formula === 'string'
+        ? Object.fromEntries(names.map((name, k) => [name, values[k]]))
+        : { parameters, inputs },
+    );
+    if (Array.isArray(result)) throw new FormulaError('The formula must give a number, and gives an array.');
+    return result as Real;
+  };
+}
+
+/** Describes a curve to fit. A formula that cannot be compiled throws a `FormulaError` that points at the place. */
+export function defineModel(definition: ModelDefinition): Model {
+  checkKeys('a model definition', definition, ['parameters', 'inputs', 'formula', 'constants', 'guess']);
+  const parameters = checkNames('parameters', definition.parameters, 1, mostVariables);
+  const inputs = checkNames('inputs', definition.inputs ?? [], 0, mostInputs);
+  const names = [...parameters, ...inputs];
+  const all = [...names, ...Object.keys(definition.constants ?? {})];
+  const repeated = all.find((name, k) => all.indexOf(name) !== k);
+  if (repeated) throw new InputError(`The model has two things named ${repeated}.`);
+  const { guess } = definition;
+  if (guess !== undefined && typeof guess !== 'function')
+    throw new InputError(`guess must be a function, and is ${describe(guess)}.`);
+
+  // A trial run, so that a fault in the formula shows where the model is defined.
+  const predict = predictorOf(definition, names);
+  const recorder = new Recorder('trial', 1);
+  const unknown = (): Real => recorder.load(defineBuffer('trial', 1), 0, 0);
+  predict(parameters.map(unknown), inputs.map(unknown));
+
+  const model: Model = Object.freeze({
+    parameters,
+    inputs,
+    predict: (values: Numbers, point: Numbers) =>
+      predict(oneRow('parameters', values, parameters), oneRow('inputs', point, inputs)) as number,
+  });
+  internals.set(model, { predict, guess });
+  return model;
+}
+
+function oneRow(what: string, given: unknown, names: readonly string[]): number[] {
+  const row = new Rows(what, given, names.length);
+  if (row.isShared) return Array.from(row.slice(0, 1));
+  throw new InputError(`${what} has ${row.length} numbers, and needs one for each of ${names.join(', ')}.`);
+}
+
+export function internalsOf(model: Model): Internals {
+  const found = internals.get(model);
+  if (found) return found;
+  throw new InputError(`The model must come from defineModel or models, and is ${describe(model)}.`);
+}
+
+export type ModelName = keyof typeof readyModels;
+
+/** The usual models, each with its own starting guess. One is compiled when it is first read. */
+export const models: Readonly<Record<ModelName, Model>> = Object.freeze(
+  Object.entries(readyModels).reduce(
+    (all, [name, definition]) => {
+      let model: Model | undefined;
+      return Object.defineProperty(all, name, {
+        enumerable: true,
+        get: () => (model ??= defineModel(definition)),
+      });
+    },
+    {} as Record<ModelName, Model>,
+  ),
+);

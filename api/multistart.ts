@@ -1,0 +1,157 @@
+/** `multistart`: one problem from many starts, in one batch. */
+import { clusters, type Region, spreadStarts } from '../algorithms/multistart.js';
+import { InputError } from '../core/errors.js';
+import { backendOptionKeys } from './backends.js';
+import { checkKeys, checkWhole, describe } from './checks.js';
+import { defineProblem, type Formula, mostVariables } from './problem.js';
+import { type Numbers, Rows } from './rows.js';
+import { solveOptionKeys } from './solve-options.js';
+import {
+  type BatchResult,
+  createSolver,
+  type MinimizeOptions,
+  type Solution,
+  type Solver,
+} from './solver.js';
+
+export interface MultistartOptions extends Omit<MinimizeOptions, 'start'> {
+  /** Default 1,000. */
+  readonly starts?: number;
+  /** The same seed gives the same starts. Default 1. */
+  readonly seed?: number;
+  /** Where the starts are drawn. Default: the bounds, which must then be finite. */
+  readonly region?: { readonly lower: Numbers; readonly upper: Numbers };
+  /** Ends that differ by no more than this share of the region, in every variable, are one minimum. Default 1e-4, or 1e-3 in f32. */
+  readonly separation?: number;
+}
+
+export interface Minimum extends Solution {
+  /** How many starts ended here. */
+  readonly hits: number;
+}
+
+export interface MultistartResult {
+  /** The lowest point reached. Its status is not `converged` when a run that failed went below every minimum. */
+  readonly best: Solution;
+  /** Where the runs that converged ended, lowest first. */
+  readonly minima: Minimum[];
+  /** How many starts did not converge. */
+  readonly failures: number;
+}
+
+const optionKeys = [
+  'lower',
+  'upper',
+  'parameters',
+  'starts',
+  'seed',
+  'region',
+  'separation',
+  'constants',
+  'gradient',
+  'hessian',
+];
+const mostStartNumbers = 2 ** 27;
+
+/** A flat minimum, as of x⁴, meets the tolerance from far off. So many more iterations bring its runs together. */
+const polishingIterations = 30;
+
+/** Where starts are drawn: the region, cut to the bounds. */
+function regionOf({ lower, upper, region }: MultistartOptions): Region {
+  if (region !== undefined) checkKeys('region', region, ['lower', 'upper']);
+  const n = (region?.lower ?? lower ?? upper)?.length;
+  if (n === undefined)
+    throw new InputError('multistart needs lower and upper, or a region, to draw its starts from.');
+  checkWhole('The length of the bounds', n, 1, mostVariables);
+  const row = (name: string, given: unknown, absent: number): number[] => {
+    const rows = new Rows(name, given, n, absent);
+    if (rows.isShared) return Array.from(rows.slice(0, 1));
+    throw new InputError(`${name} has ${rows.length} numbers, and there are ${n} variables.`);
+  };
+  const [low, high] = [row('lower', lower, -Infinity), row('upper', upper, Infinity)];
+  const from = row('region.lower', region?.lower, -Infinity).map((value, k) => Math.max(value, low[k]));
+  const to = row('region.upper', region?.upper, Infinity).map((value, k) => Math.min(value, high[k]));
+  from.forEach((value, k) => {
+    if (!(value <= to[k]))
+      throw new InputError(`Variable ${k} has no room for starts: they would run from ${value} to ${to[k]}.`);
+    if (!Number.isFinite(to[k] - value))
+      throw new InputError(
+        `Variable ${k} is unbounded. Give finite bounds, or a region to draw the starts from.`,
+      );
+  });
+  return { lower: from, upper: to };
+}
+
+function summarize(solved: BatchResult, polished: BatchResult, reach: readonly number[]): MultistartResult {
+  const rows = Array.from({ length: solved.count }, (_, row) => row);
+  const rank = (row: number): number => (Number.isNaN(solved.value[row]) ? Infinity : solved.value[row]);
+  rows.sort((a, b) => rank(a) - rank(b) || a - b);
+  const statuses = Array.from({ length: solved.count }, (_, row) => solved.at(row).status);
+  const converged = rows.filter((row) => statuses[row] === 'converged');
+  const minima = clusters(polished.x, converged, reach).map(({ leader, members }) => ({
+    ...solved.at(leader),
+    hits: members,
+  }));
+
+  const lowest = solved.at(
+    rows.find((row) => statuses[row] === 'unbounded') ??
+      rows.find((row) => statuses[row] !== 'non-finite') ??
+      0,
+  );
+  const first = converged.length > 0 ? solved.at(converged[0]) : lowest;
+  const isBeaten =
+    lowest.status === 'unbounded' || lowest.value < first.value - 1e-6 * Math.max(1, Math.abs(first.value));
+  return { best: isBeaten ? lowest : first, minima, failures: solved.count - converged.length };
+}
+
+async function search(
+  solver: Solver,
+  start: Float64Array,
+  options: MultistartOptions,
+): Promise<[BatchResult, BatchResult]> {
+  const { lower, upper, parameters, tolerance, maxIterations, signal, onProgress } = options;
+  const solved = await solver.solve(
+    { start, lower, upper, parameters },
+    { tolerance, maxIterations, signal, onProgress },
+  );
+  const further = { tolerance: 0, maxIterations: polishingIterations, signal };
+  return [solved, await solver.solve({ start: solved.x, lower, upper, parameters }, further)];
+}
+
+/** Minimises from many seeded starts at once, and returns the best point and the distinct local minima. */
+export async function multistart(
+  objective: Formula<number>,
+  options: MultistartOptions,
+): Promise<MultistartResult> {
+  checkKeys('the options of multistart', options, [...optionKeys, ...backendOptionKeys, ...solveOptionKeys]);
+  const { starts = 1000, seed = 1, separation, parameters, constants, gradient, hessian } = options;
+  const region = regionOf(options);
+  const variables = region.lower.length;
+  checkWhole('starts', starts, 1, Math.floor(mostStartNumbers / variables));
+  checkWhole('seed', seed, 0, 2 ** 32 - 1);
+  if (separation !== undefined && !(Number.isFinite(separation) && separation > 0))
+    throw new InputError(`separation must be a finite number above 0, and is ${describe(separation)}.`);
+
+  const problem = defineProblem({
+    variables,
+    parameters: parameters?.length,
+    objective,
+    constants,
+    gradient,
+    hessian,
+  });
+  const { backend, threads, precision, layout } = options;
+  const solver = await createSolver(problem, { backend, threads, precision, layout });
+  try {
+    const [solved, polished] = await search(solver, spreadStarts(region, starts, seed), options);
+    const share = separation ?? (solver.backend.precision === 'f32' ? 1e-3 : 1e-4);
+    // A variable that starts at one value has no width to go by.
+    const reach = Array.from(
+      region.lower,
+      (lower, k) => share * (region.upper[k] - lower || Math.abs(lower) || 1),
+    );
+    return summarize(solved, polished, reach);
+  } finally {
+    await solver.dispose();
+  }
+}
