@@ -1,11 +1,12 @@
 /** What `solveOpf` takes and gives. Units are MATPOWER's: per unit, degrees, $/MWh, MW and MVAr. */
-import type { Backend, BackendInfo } from '../../core/backend.js';
+import type { Backend, BackendInfo, Layout } from '../../core/backend.js';
 import type { Precision } from '../../core/ir/precision.js';
 
 export interface OpfOptions {
   /** `'auto'` (the default), a backend's name, or a backend object. */
   backend?: string | Backend;
   threads?: number;
+  layout?: Layout | 'auto';
   /** The default is the fastest precision of the backend that can reach the tolerance. */
   precision?: Precision;
   /** The largest violation to accept, per unit. The tests of optimality scale with it. Default 1e-3. */
@@ -18,6 +19,8 @@ export interface OpfOptions {
   /** Either one selects the plain method: fixed penalties, in $/h per unit squared, and no acceleration. */
   rhoPower?: number;
   rhoVoltage?: number;
+  /** False leaves ADMM to reach the tolerance alone, with no Newton steps on the host. Default true. */
+  newton?: boolean;
   /** Abandons the solve, which rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Ends the solve early but keeps its work: it resolves with the status `'interrupted'`. */
@@ -39,9 +42,9 @@ export interface OpfProgress {
   maxViolation: number;
   /** The largest disagreement between a component's copy of a quantity and its bus's, per unit. */
   primalResidual: number;
-  /** The error in the optimality conditions, as a share of the system's marginal price. */
+  /** What the error in the optimality conditions may be worth, as a share of the objective. */
   dualResidual: number;
-  /** The estimated error of the objective, as a share of it. */
+  /** What the disagreements are worth at their prices, as a share of the objective. */
   gap: number;
 }
 
@@ -117,8 +120,10 @@ export interface OpfSolution {
   objective: number;
   /** Recomputed in f64 from the voltages and dispatch below. Per unit, or radians for an angle. */
   maxViolation: number;
-  /** Of this run. */
+  /** ADMM's, in this run. */
   iterations: number;
+  /** On the host: to finish, and to carry a warm start over to a changed grid. */
+  newtonSteps: number;
   seconds: number;
   backend: BackendInfo;
   /** One entry for each row of the case, in its order. What is out of service has no output and no flow. */

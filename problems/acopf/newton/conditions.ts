@@ -1,0 +1,277 @@
+/**
+ * The optimality conditions of the whole grid, and Newton's equations for them. Limits and outputs are eliminated,
+ * which leaves a block of four unknowns at each bus: its angle, its voltage and its two prices.
+ */
+import { type CostPiece, derivative, isConvex } from '../network/costs.js';
+import { clamp, type Network, type OperatingPoint, type Output } from '../network/network.js';
+import type { Scales } from '../solver/method.js';
+import { BLOCK, type BlockMatrix } from './block-matrix.js';
+import { BranchModel } from './branch-model.js';
+import { Limit, linearLimits } from './limits.js';
+
+/** An operating point with its multipliers, in units of the price scale. */
+export interface Estimate {
+  readonly point: OperatingPoint;
+  /** Active at 2k and reactive at 2k + 1. */
+  readonly prices: Float64Array;
+  /** At the from end and the to end of each branch. */
+  readonly flowMultipliers: Float64Array;
+  /** For each branch: positive at its largest angle, negative at its least. */
+  readonly angleMultipliers: Float64Array;
+}
+
+/** An output is a constant plus one variable for each piece of its cost, which convexity fills in order. */
+interface Segment {
+  readonly variable: number;
+  /** The index of the balance that it supplies, and of that balance's price. */
+  readonly balance: number;
+  readonly piece: CostPiece;
+  readonly limits: readonly Limit[];
+  curvature: number;
+}
+
+interface Supply {
+  readonly balance: number;
+  readonly constant: number;
+  readonly segments: readonly Segment[];
+}
+
+const VOLTAGE_SCALE = 0.1;
+/** Holds the reference angle still. */
+const PINNED = 1e12;
+/** Added to the diagonal, so that directions in which nothing changes get no step. */
+const [PRIMAL_SHIFT, DUAL_SHIFT] = [1e-6, 1e-12];
+
+export class Conditions {
+  /** θ at 2k and v at 2k + 1, then the segments. */
+  readonly x: Float64Array;
+  readonly prices: Float64Array;
+  readonly limits: Limit[] = [];
+  /** The gradient of the Lagrangian, and the power balances. `linearize` sets them. */
+  readonly gradient: Float64Array;
+  readonly mismatch: Float64Array;
+
+  private readonly supplies: Supply[];
+  private readonly segments: Segment[] = [];
+  private readonly voltageLimits: Limit[][];
+  private readonly angleLimits: Limit[][];
+  private readonly flowLimits: Limit[][];
+  private readonly linear: Limit[];
+
+  constructor(
+    private readonly network: Network,
+    private readonly scales: Scales,
+    { point, prices, flowMultipliers, angleMultipliers }: Estimate,
+  ) {
+    const { buses, branches, generators } = network;
+    const x = buses.flatMap((_, bus) => [point.va[bus], point.vm[bus]]);
+    this.prices = prices.slice();
+    this.supplies = generators.flatMap(({ bus, active, reactive }, at) => [
+      this.supplyOf(active, 2 * bus, point.pg[at], x),
+      this.supplyOf(reactive, 2 * bus + 1, point.qg[at], x),
+    ]);
+    this.voltageLimits = buses.map(({ vmin, vmax }, bus) =>
+      linearLimits([2 * bus + 1], [1], vmin, vmax, VOLTAGE_SCALE),
+    );
+    this.angleLimits = branches.map(({ from, to, angleMin, angleMax }, at) => {
+      const limits = linearLimits([2 * from, 2 * to], [1, -1], angleMin, angleMax, VOLTAGE_SCALE);
+      for (const limit of limits) limit.multiplier = Math.max(limit.gradient[0] * angleMultipliers[at], 0);
+      return limits;
+    });
+    this.flowLimits = branches.map(({ from, to, rating }, at) =>
+      (rating < Infinity ? [0, 1] : []).map((end) => {
+        const limit = new Limit(
+          [2 * from, 2 * from + 1, 2 * to, 2 * to + 1],
+          [0, 0, 0, 0],
+          Math.min(rating, scales.power),
+        );
+        limit.multiplier = flowMultipliers[2 * at + end];
+        return limit;
+      }),
+    );
+    this.linear = [this.voltageLimits, this.angleLimits, this.segments.map(({ limits }) => limits)].flat(2);
+    this.limits = [this.linear, ...this.flowLimits].flat();
+    this.x = Float64Array.from(x);
+    this.gradient = new Float64Array(x.length);
+    this.mismatch = new Float64Array(2 * buses.length);
+  }
+
+  /** A cost that is not convex stays on the piece where it is. */
+  private supplyOf({ cost }: Output, balance: number, output: number, x: number[]): Supply {
+    const pieces = isConvex(cost) ? cost : [cost.find(({ to }) => output <= to) ?? cost.at(-1)!];
+    if (pieces[0].from === pieces[0].to) return { balance, constant: pieces[0].from, segments: [] };
+    const segments = pieces.map((piece): Segment => {
+      const variable = x.push(clamp(output, piece.from, piece.to)) - 1;
+      const limits = linearLimits([variable], [1], piece.from, piece.to, this.scales.power);
+      return { variable, balance, piece, limits, curvature: 0 };
+    });
+    for (const segment of segments) this.segments.push(segment);
+    return { balance, constant: -pieces.slice(1).reduce((sum, { from }) => sum + from, 0), segments };
+  }
+
+  /** Gives the bounds that the point rests on the multipliers that they need. */
+  guessBoundMultipliers(): void {
+    this.linearize();
+    for (const limit of this.linear) {
+      if (limit.variables.length > 1 || limit.value < -1e-6 * limit.scale) continue;
+      limit.multiplier = Math.max(-limit.along(this.gradient), 0);
+    }
+  }
+
+  /** Evaluates the conditions and, given a matrix, sets it to their derivative. */
+  linearize(matrix?: BlockMatrix): void {
+    const { x, prices, gradient, mismatch, scales } = this;
+    gradient.fill(0);
+    const diagonal = new Float64Array(BLOCK * BLOCK * this.network.buses.length);
+    const cell = (bus: number, row: number, column: number): number => BLOCK * (BLOCK * bus + row) + column;
+    const stiffness = (limits: readonly Limit[]): number =>
+      limits.reduce((sum, limit) => sum + limit.stiffness, 0);
+    for (const limit of this.linear) {
+      limit.value = limit.along(x) - limit.bound;
+      limit.spread(limit.multiplier, gradient);
+    }
+
+    this.network.buses.forEach(({ pd, qd, gs, bs }, bus) => {
+      const v = x[2 * bus + 1];
+      const draw = 2 * (prices[2 * bus] * gs - prices[2 * bus + 1] * bs);
+      mismatch[2 * bus] = pd + gs * v * v;
+      mismatch[2 * bus + 1] = qd - bs * v * v;
+      gradient[2 * bus + 1] += draw * v;
+      diagonal[cell(bus, 0, 0)] = PRIMAL_SHIFT * scales.power;
+      diagonal[cell(bus, 1, 1)] = PRIMAL_SHIFT * scales.power + draw + stiffness(this.voltageLimits[bus]);
+      diagonal[cell(bus, 2, 1)] = diagonal[cell(bus, 1, 2)] = 2 * gs * v;
+      diagonal[cell(bus, 3, 1)] = diagonal[cell(bus, 1, 3)] = -2 * bs * v;
+      diagonal[cell(bus, 2, 2)] = diagonal[cell(bus, 3, 3)] = -DUAL_SHIFT * scales.power;
+    });
+    for (const { reference } of this.network.islands) diagonal[cell(reference, 0, 0)] = PINNED;
+
+    for (const supply of this.supplies) mismatch[supply.balance] -= this.outputOf(supply);
+    for (const segment of this.segments) {
+      const { variable, balance, piece, limits } = segment;
+      gradient[variable] += derivative(piece, 1, x[variable]) / scales.price - prices[balance];
+      segment.curvature =
+        Math.max(derivative(piece, 2, x[variable]), 0) / scales.price +
+        stiffness(limits) +
+        PRIMAL_SHIFT / scales.power;
+      diagonal[cell(balance >> 1, 2 + (balance & 1), 2 + (balance & 1))] -= 1 / segment.curvature;
+    }
+
+    matrix?.clear();
+    this.linearizeBranches(diagonal, matrix);
+    this.network.buses.forEach((_, bus) =>
+      matrix?.add(bus, bus, diagonal.subarray(cell(bus, 0, 0), cell(bus + 1, 0, 0))),
+    );
+  }
+
+  private linearizeBranches(diagonal: Float64Array, matrix?: BlockMatrix): void {
+    const { x, prices, gradient, mismatch } = this;
+    const model = new BranchModel();
+    const { flows, jacobian } = model;
+    const [weights, hessian, block] = [new Float64Array(4), new Float64Array(16), new Float64Array(16)];
+    this.network.branches.forEach((branch, at) => {
+      const { from, to, rating } = branch;
+      const index = (k: number): number => 2 * (k < 2 ? from : to) + (k & 1);
+      const limits = this.flowLimits[at];
+      model.evaluate(branch, x[2 * from] - x[2 * to], x[2 * from + 1], x[2 * to + 1]);
+      for (let k = 0; k < 4; k++) {
+        mismatch[index(k)] += flows[k];
+        weights[k] =
+          prices[index(k)] + (limits.length > 0 ? (limits[k >> 1].multiplier * flows[k]) / rating : 0);
+      }
+      for (let k = 0; k < 4; k++) gradient[index(k)] += model.slope(weights, k);
+      model.curvature(weights, hessian);
+
+      // A flow limit is (p² + q² − rating²) / (2 · rating) ≤ 0.
+      limits.forEach((limit, end) => {
+        const [p, q, dp, dq] = [flows[2 * end], flows[2 * end + 1], 8 * end, 8 * end + 4];
+        limit.value = (p * p + q * q - rating * rating) / (2 * rating);
+        for (let k = 0; k < 4; k++)
+          limit.gradient[k] = (p * jacobian[dp + k] + q * jacobian[dq + k]) / rating;
+        const { stiffness, multiplier, gradient: slope } = limit;
+        for (let cell = 0; cell < 16; cell++) {
+          const i = cell >> 2;
+          const j = cell & 3;
+          const squares = jacobian[dp + i] * jacobian[dp + j] + jacobian[dq + i] * jacobian[dq + j];
+          hessian[cell] += stiffness * slope[i] * slope[j] + (multiplier / rating) * squares;
+        }
+      });
+      for (const { stiffness } of this.angleLimits[at]) {
+        hessian[0] += stiffness;
+        hessian[10] += stiffness;
+        hessian[2] -= stiffness;
+        hessian[8] -= stiffness;
+      }
+
+      // The block whose rows belong to one end and whose columns to another, each given as 0 or 2.
+      const addBlock = (rowEnd: number, columnEnd: number, target: Float64Array, first: number): void => {
+        for (let r = 0; r < 2; r++) {
+          for (let c = 0; c < 2; c++) {
+            target[first + BLOCK * r + c] += hessian[4 * (rowEnd + r) + columnEnd + c];
+            target[first + BLOCK * (2 + r) + c] += jacobian[4 * (rowEnd + r) + columnEnd + c];
+            target[first + BLOCK * r + 2 + c] += jacobian[4 * (columnEnd + c) + rowEnd + r];
+          }
+        }
+      };
+      addBlock(0, 0, diagonal, 16 * from);
+      addBlock(2, 2, diagonal, 16 * to);
+      addBlock(0, 2, block.fill(0), 0);
+      if (from === to) addBlock(2, 0, block, 0);
+      matrix?.add(from, to, block);
+    });
+  }
+
+  /** Newton's step towards the limits' targets, from the factored matrix. It sets the limits' steps too. */
+  step(matrix: BlockMatrix): { x: Float64Array; prices: Float64Array } {
+    const force = this.gradient.slice();
+    for (const limit of this.limits)
+      limit.spread((limit.target + limit.multiplier * limit.value) / limit.slack, force);
+    const unknown = (index: number): number => BLOCK * (index >> 1) + (index & 1);
+    const vector = new Float64Array(2 * this.mismatch.length);
+    this.mismatch.forEach((mismatch, index) => {
+      vector[unknown(index)] = -force[index];
+      vector[unknown(index) + 2] = -mismatch;
+    });
+    for (const { variable, balance, curvature } of this.segments)
+      vector[unknown(balance) + 2] -= force[variable] / curvature;
+    matrix.solve(vector);
+
+    const prices = this.prices.map((_, index) => vector[unknown(index) + 2]);
+    const x = this.x.map((_, index) => (index < prices.length ? vector[unknown(index)] : 0));
+    for (const { variable, balance, curvature } of this.segments)
+      x[variable] = (prices[balance] - force[variable]) / curvature;
+    for (const limit of this.limits) {
+      limit.slackStep = -limit.value - limit.slack - limit.along(x);
+      limit.multiplierStep =
+        (limit.target - limit.multiplier * limit.slackStep) / limit.slack - limit.multiplier;
+    }
+    return { x, prices };
+  }
+
+  estimate(): Estimate {
+    const { buses, branches, generators, islands } = this.network;
+    const va = new Float64Array(buses.length);
+    for (const { buses: members, reference, referenceAngle } of islands) {
+      for (const bus of members) va[bus] = referenceAngle + (this.x[2 * bus] - this.x[2 * reference]);
+    }
+    const outputs = (side: 'active' | 'reactive'): Float64Array =>
+      Float64Array.from(generators, (generator, at) => {
+        const supply = this.supplies[2 * at + (side === 'active' ? 0 : 1)];
+        return clamp(this.outputOf(supply), generator[side].min, generator[side].max);
+      });
+    const vm = Float64Array.from(buses, ({ vmin, vmax }, bus) => clamp(this.x[2 * bus + 1], vmin, vmax));
+    return {
+      point: { vm, va, pg: outputs('active'), qg: outputs('reactive') },
+      prices: this.prices,
+      flowMultipliers: new Float64Array(2 * branches.length).map(
+        (_, at) => this.flowLimits[at >> 1][at & 1]?.multiplier ?? 0,
+      ),
+      angleMultipliers: Float64Array.from(this.angleLimits, (limits) =>
+        limits.reduce((sum, { gradient, multiplier }) => sum + gradient[0] * multiplier, 0),
+      ),
+    };
+  }
+
+  private outputOf({ constant, segments }: Supply): number {
+    return segments.reduce((sum, { variable }) => sum + this.x[variable], constant);
+  }
+}

@@ -1,0 +1,67 @@
+/** The inequalities h(x) ≤ 0, each as h + slack = 0 with a positive slack and multiplier. */
+
+export class Limit {
+  value = 0;
+  slack = 0;
+  multiplier = 0;
+  /** What the next step aims at for slack × multiplier, and what it does to each. */
+  target = 0;
+  slackStep = 0;
+  multiplierStep = 0;
+
+  /**
+   * @param scale a large change of h
+   * @param bound makes the limit linear: h = gradient · x − bound
+   */
+  constructor(
+    readonly variables: readonly number[],
+    readonly gradient: number[],
+    readonly scale: number,
+    readonly bound: number = 0,
+  ) {}
+
+  get stiffness(): number {
+    return this.multiplier / this.slack;
+  }
+
+  along(vector: Float64Array): number {
+    let sum = 0;
+    for (let at = 0; at < this.variables.length; at++) sum += this.gradient[at] * vector[this.variables[at]];
+    return sum;
+  }
+
+  /** vector += weight × gradient */
+  spread(weight: number, vector: Float64Array): void {
+    for (let at = 0; at < this.variables.length; at++)
+      vector[this.variables[at]] += weight * this.gradient[at];
+  }
+}
+
+/** Equal bounds would leave the slacks no room. */
+const LEAST_WIDTH = 1e-10;
+
+/** The finite ones of low ≤ gradient · x ≤ high. */
+export function linearLimits(
+  variables: readonly number[],
+  gradient: number[],
+  low: number,
+  high: number,
+  scale: number,
+): Limit[] {
+  const limits: Limit[] = [];
+  const [size, room] = [
+    Math.max(Math.min(scale, high - low), 1e-3 * scale),
+    high - low < LEAST_WIDTH ? LEAST_WIDTH : 0,
+  ];
+  if (low > -Infinity)
+    limits.push(
+      new Limit(
+        variables,
+        gradient.map((entry) => -entry),
+        size,
+        room - low,
+      ),
+    );
+  if (high < Infinity) limits.push(new Limit(variables, gradient, size, high + room));
+  return limits;
+}

@@ -1,0 +1,41 @@
+/** The buffers that carry a solve from one iteration to the next, and their contents at a cold start. */
+import type { BufferShape } from '../../../core/index.js';
+import { branchBalancing, generatorBalancing, LIMIT_SHARE } from '../kernels/penalties.js';
+import { branch, branchPoints, dispatch, firmness, generator } from '../kernels/tables.js';
+import type { Network } from '../network/network.js';
+import type { MeritOrder } from './merit-order.js';
+import { basePenalties, type Method } from './method.js';
+import { type Contents, leastPenalty } from './upload.js';
+
+export const carried: Readonly<Record<'branches' | 'generators', readonly BufferShape[]>> = {
+  branches: [branch.state, branch.penalty, branchBalancing.factor, firmness, branchPoints.buffer],
+  generators: [generator.state, generator.penalty, generatorBalancing.factor, dispatch.buffer],
+};
+
+/** Flat voltages, no flow, and the merit order's outputs and prices. */
+export function coldStart(network: Network, method: Method, { prices, pg }: MeritOrder): Contents {
+  const contents: Record<string, Float64Array> = {};
+  for (const kind of ['branches', 'generators'] as const) {
+    for (const { name, width } of carried[kind])
+      contents[name] = new Float64Array(network[kind].length * width);
+  }
+  const set = ({ name, width }: BufferShape, row: number, cells: readonly number[]): void =>
+    contents[name].set(cells, row * width);
+  contents[branchBalancing.factor.name].fill(1);
+  contents[generatorBalancing.factor.name].fill(1);
+
+  network.branches.forEach((line, row) => {
+    const { rhoPower, rhoVoltage } = basePenalties(method, line);
+    const [end, limit] = [[rhoPower, rhoPower, rhoVoltage, rhoVoltage], LIMIT_SHARE * rhoPower];
+    const lift = prices[line.from] / method.scales.price / rhoPower;
+    set(branch.penalty, row, [...end, ...end, limit, limit]);
+    set(branch.state, row, [lift, 0, 0, 0, lift]);
+  });
+  network.generators.forEach((plant, row) => {
+    const rho = Math.max(basePenalties(method).rhoPower, leastPenalty(plant, method));
+    set(generator.penalty, row, [rho, rho]);
+    set(generator.state, row, [pg[row] - prices[plant.bus] / method.scales.price / rho]);
+    set(dispatch.buffer, row, [pg[row]]);
+  });
+  return contents;
+}
