@@ -3,10 +3,11 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { WarptronError } from '../api/command-support.js';
 import { addBackendsCommand } from './backends.js';
+import { addOpfCommand } from './opf.js';
 import { EXIT } from './shared/exit.js';
 import { printError } from './shared/terminal.js';
 
-const COMMANDS = [addBackendsCommand];
+const COMMANDS = [addOpfCommand, addBackendsCommand];
 
 const { version, description } = createRequire(import.meta.url)('warptron/package.json');
 

@@ -91,8 +91,9 @@ export function keyFigures(grid: Grid, solution: OpfSolution): [label: string, t
   const losses = megawatts(solution.branch.map(({ pf, pt }) => pf + pt));
   const [worst] = violations;
   const where = worst ? `, ${VIOLATIONS[worst.kind]} at ${worst.label}` : '';
+  const newton = solution.newtonSteps > 0 ? ` and ${counted(solution.newtonSteps, 'Newton step')}` : '';
   return [
-    ['Status', `${status} after ${counted(iterations, 'iteration')} and ${fixed(seconds, 2)} s`],
+    ['Status', `${status} after ${counted(iterations, 'iteration')}${newton}, in ${fixed(seconds, 2)} s`],
     ['Cost', `${fixed(objective, 2)} $/h${status === 'converged' ? '' : ' (not a solution)'}`],
     ['Worst violation', `${amountText(maxViolation, worst?.kind)}${where}`],
     ['Generation', `${generation}, for ${load} of load and ${losses} of branch losses`],
