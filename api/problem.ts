@@ -15,20 +15,21 @@ import { parseSource, type Traced } from '../core/objective/index.js';
 import { Recorder } from '../core/trace/recorder.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
 
-/** Ordinary arithmetic on the variables `x` and the parameters `p`. It is read as source, and never called. */
-export type Formula<Result> = string | ((x: number[], p: number[]) => Result);
+/** Ordinary arithmetic on the variables `x`, the parameters `p` and the constants. It is read as source, and never called. */
+export type Formula<Result, Constants = object> =
+  string | ((x: number[], p: number[], constants: Constants) => Result);
 
-export interface ProblemDefinition {
+export interface ProblemDefinition<Constants extends object = object> {
   readonly variables: number;
   /** Numbers that differ from problem to problem. Default 0. */
   readonly parameters?: number;
-  readonly objective: Formula<number>;
+  readonly objective: Formula<number, Constants>;
   /** Numbers, arrays and helper functions that the formulas use by name. */
-  readonly constants?: Readonly<Record<string, unknown>>;
+  readonly constants?: Constants;
   /** Left out, it is derived from the objective. */
-  readonly gradient?: Formula<readonly number[]>;
+  readonly gradient?: Formula<readonly number[], Constants>;
   /** Rows, of which the lower triangle is used. Left out, it is derived from the gradient. */
-  readonly hessian?: Formula<readonly (readonly number[])[]>;
+  readonly hessian?: Formula<readonly (readonly number[])[], Constants>;
 }
 
 export interface Problem {
@@ -52,8 +53,11 @@ function asList(label: string, traced: Traced | undefined, least: number, most: 
   throw new FormulaError(`The ${label} must give an array of ${most}, and gives ${given}.`);
 }
 
-function objectiveOf(definition: ProblemDefinition): (p: readonly Real[]) => Objective {
-  const { variables, constants } = definition;
+function objectiveOf<Constants extends object>(
+  definition: ProblemDefinition<Constants>,
+): (p: readonly Real[]) => Objective {
+  const { variables } = definition;
+  const constants = definition.constants as Readonly<Record<string, unknown>> | undefined;
   const [objective, gradient, hessian] = (['objective', 'gradient', 'hessian'] as const).map((label) => {
     const source = definition[label];
     if (typeof source === 'string' || typeof source === 'function')
@@ -95,7 +99,7 @@ function objectiveOf(definition: ProblemDefinition): (p: readonly Real[]) => Obj
 }
 
 /** Describes min objective(x, p). A formula that cannot be compiled throws a `FormulaError` that points at the place. */
-export function defineProblem(definition: ProblemDefinition): Problem {
+export function defineProblem<Constants extends object>(definition: ProblemDefinition<Constants>): Problem {
   checkKeys('a problem definition', definition, [
     'variables',
     'parameters',

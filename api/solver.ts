@@ -115,15 +115,18 @@ export async function createSolver(problem: Problem, options: BackendOptions = {
   };
 }
 
-export interface MinimizeOptions
+export interface MinimizeOptions<Constants extends object = object>
   extends
     Omit<BatchInput, 'count'>,
-    Pick<ProblemDefinition, 'constants' | 'gradient' | 'hessian'>,
+    Pick<ProblemDefinition<Constants>, 'constants' | 'gradient' | 'hessian'>,
     BackendOptions,
     SolveOptions {}
 
 /** Solves one problem. It compiles each time, so for many, `createSolver` is far faster. */
-export async function minimize(objective: Formula<number>, options: MinimizeOptions): Promise<Solution> {
+export async function minimize<Constants extends object>(
+  objective: Formula<number, Constants>,
+  options: MinimizeOptions<Constants>,
+): Promise<Solution> {
   checkKeys('the options of minimize', options, [
     ...batchKeys.slice(1),
     'constants',

@@ -4,11 +4,11 @@ import {
   defineBuffer,
   holds,
   type KernelSource,
-  lanewise,
   real,
   type Real,
   type Warp,
 } from '../../core/index.js';
+import { copy } from '../linear/blas.js';
 import type { Objective } from '../tron/objective.js';
 import { statusCodes } from '../tron/status.js';
 import { tron, type TronOptions } from '../tron/tron.js';
@@ -21,8 +21,6 @@ export const summaryColumns = {
   gradientNorm: 1,
   status: 2,
   iterations: 3,
-  radius: 4,
-  cauchyLength: 5,
 };
 export const summary: BufferShape = defineBuffer('summary', Object.keys(summaryColumns).length);
 
@@ -41,37 +39,48 @@ export function solveKernel(
   overrides: Partial<TronOptions> = {},
 ): KernelSource {
   const solution = solutionBuffer(variables);
+  // The rest of a paused solve: three scalars and the weights. It never leaves the device.
+  const paused = defineBuffer('paused', 3 + variables);
   const body = (warp: Warp): void => {
     const [tolerance, maxIterations, pauseAfter, resumeFlag] = warp.loadRow(settings, 0);
-    const resuming = holds`${resumeFlag} > 0`;
     const [start, lower, upper] = ['start', 'lower', 'upper'].map((name) =>
       warp.loadVector(defineBuffer(name, variables)),
     );
-    const [value, gradientNorm, status, iterations, radius, cauchyLength] = warp
-      .loadRow(summary)
-      .map((saved) => real`${resuming} ? ${saved} : 0`);
-    const from = lanewise`${resuming} ? ${warp.loadVector(solution)} : ${start}`;
+    const saved = Array.from({ length: summary.width + 3 }, () => warp.variable(0));
+    const weights = warp.vector(0);
+    warp.when(holds`${resumeFlag} > 0`, () => {
+      [...warp.loadRow(summary), ...warp.loadRow(paused).slice(0, 3)].forEach((entry, index) =>
+        saved[index].set(entry),
+      );
+      copy(warp.loadVector(solution), start);
+      copy(warp.loadVector(paused, 3), weights);
+    });
+    const [value, gradientNorm, status, iterations, radius, cauchyLength, shift] = saved.map((variable) =>
+      variable.get(),
+    );
 
-    const resume = { status, iterations, radius, cauchyLength };
+    const resume = { status, iterations, radius, cauchyLength, shift, weights };
     const result = tron(
       warp,
       objectiveOf(warp),
-      from,
+      start,
       { lower, upper },
       { tolerance, maxIterations, pauseAfter, resume, ...overrides },
     );
 
-    const latest = (saved: Real, computed: Real): Real =>
-      real`${status} == ${statusCodes.running} ? ${computed} : ${saved}`;
+    const latest = (old: Real, computed: Real): Real =>
+      real`${status} == ${statusCodes.running} ? ${computed} : ${old}`;
     warp.storeVector(solution, result.x);
     warp.storeRow(summary, [
       latest(value, result.value),
       latest(gradientNorm, result.gradientNorm),
       result.status,
       result.iterations,
-      result.radius,
-      result.cauchyLength,
     ]);
+    warp.when(holds`${result.status} == ${statusCodes.running}`, () => {
+      warp.storeRow(paused, [result.radius, result.cauchyLength, result.shift]);
+      warp.storeVector(paused, result.weights, 3);
+    });
   };
   return { lanes: variables, body };
 }

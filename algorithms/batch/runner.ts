@@ -56,6 +56,7 @@ export class BatchRunner {
   readonly info: BackendInfo;
   private readonly idle: Workspace[] = [];
   private readonly variables: number;
+  private readonly outputLength: number;
   private readonly iterationWork: number;
 
   private constructor(
@@ -66,6 +67,8 @@ export class BatchRunner {
     const kernel = program.kernels.find(({ name }) => name === 'solve')!;
     this.info = executable.info;
     this.variables = kernel.lanes;
+    const outputs = program.buffers.filter(({ name }) => kernel.outputs.includes(name));
+    this.outputLength = outputs.reduce((sum, { width }) => sum + width, 0);
     this.iterationWork = estimateWork(kernel).total;
   }
 
@@ -91,9 +94,7 @@ export class BatchRunner {
       statusCodes: new Uint8Array(count),
     };
     const { pieceLength, bufferLength } = this.device.limits;
-    const largest = Math.floor(
-      Math.min(pieceLength, bufferLength) / (batch.inputLength + this.variables + summary.width),
-    );
+    const largest = Math.floor(Math.min(pieceLength, bufferLength) / (batch.inputLength + this.outputLength));
     const pieces = Math.ceil(count / Math.max(largest, this.smallestPiece(batch)));
     const size = Math.ceil(count / pieces);
 
@@ -121,9 +122,7 @@ export class BatchRunner {
 
   /** Even long problems come several to a piece, where the buffers allow, so that the device has something to share out. */
   private smallestPiece({ inputLength }: Batch): number {
-    const fitting = Math.floor(
-      this.device.limits.bufferLength / (inputLength + this.variables + summary.width),
-    );
+    const fitting = Math.floor(this.device.limits.bufferLength / (inputLength + this.outputLength));
     return Math.max(1, Math.min(64, fitting));
   }
 

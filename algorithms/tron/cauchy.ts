@@ -26,7 +26,8 @@ export function cauchyPoint(warp: Warp, model: Model, direction: Vector, length:
     const s = lanewise`${point} - ${x}`;
     const As = product(warp, hessian, s);
     const size = weightedDot(warp, weights, s, s);
-    const good = holds`${size} <= ${radius}^2 && ${decreasesEnough(warp, gradient, s, As)}`;
+    const [slope, curvature] = [dot(warp, s, gradient), dot(warp, s, As)];
+    const good = holds`${size} <= ${radius}^2 && ${decreasesEnough(slope, curvature)}`;
     warp.when(good, () => {
       copy(point, best.point);
       copy(lanewise`${gradient} + ${As}`, best.slope);
@@ -34,7 +35,7 @@ export function cauchyPoint(warp: Warp, model: Model, direction: Vector, length:
     });
 
     // A longer step is tried only if it would pass were the path straight, and if some variable can still move.
-    const fits = holds`${grow ** 2} * ${size} <= ${radius}^2 && ${grow / 2} * ${dot(warp, s, As)} < -${dot(warp, s, gradient)}`;
+    const fits = holds`${grow ** 2} * ${size} <= ${radius}^2 && ${grow / 2} * ${curvature} < -${slope}`;
     const moving = warp.variable(false);
     warp.when(holds`${good} && ${fits} && !${shrinking}`, () => {
       const inside = lanewise`${box.lower} < ${point} && ${point} < ${box.upper} ? abs(${s}) : 0`;

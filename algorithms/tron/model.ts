@@ -1,18 +1,22 @@
 /** The quadratic model q(s) = gᵀs + sᵀAs / 2 of the objective around x, and the region in which it is trusted. */
 import {
+  type Bool,
   holds,
   lanewise,
-  type Bool,
   type Matrix,
   type Real,
   type Vector,
   type Warp,
 } from '../../core/index.js';
-import { dot } from '../linear/blas.js';
+import { copy } from '../linear/blas.js';
 import type { Box } from './geometry.js';
 
 /** Lin and Moré's μ₀: a search accepts a step that gains this share of what the slope promises. */
 const sufficientDecrease = 0.01;
+/** A variable without curvature moves by about this share of its size. */
+const blindStep = 0.25;
+/** Weights only rise in Moré's (1978) scaling. A slow fall lets one recover from a spike. */
+const weightMemory = 0.9;
 
 export interface Model {
   readonly x: Vector;
@@ -22,19 +26,34 @@ export interface Model {
   /** The trust region is Σ weightᵢ sᵢ² ≤ radius². */
   readonly weights: Vector;
   readonly radius: Real;
+  /** The radius for a Newton step on a convex model. */
+  readonly convexRadius: Real;
+  /** The shift that the preconditioner starts from. */
+  readonly shift: Real;
 }
 
 /**
  * Weighs each variable by its curvature, which makes the method blind to the units of the variables and of
- * the objective. Where there is little, the slope stands in, so that a step is about as large as the variable.
+ * the objective. Where there is little, the slope stands in.
  */
-export function weightsOf(warp: Warp, x: Vector, gradient: Vector, hessian: Matrix): Vector {
+export function updateWeights(
+  warp: Warp,
+  weights: Vector,
+  x: Vector,
+  gradient: Vector,
+  hessian: Matrix,
+): void {
   const curvature = warp.vector((lane) => hessian.at(lane, lane));
-  const weights = lanewise`max(abs(${curvature}), abs(${gradient}) / max(abs(${x}), 1))`;
+  const slope = lanewise`abs(${gradient}) / (${blindStep} * max(abs(${x}), 1))`;
+  copy(lanewise`max(abs(${curvature}), ${slope}, ${weightMemory} * ${weights})`, weights);
+}
+
+/** A variable that the objective has not yet depended on gets the weight 1. */
+export function positiveWeights(warp: Warp, weights: Vector): Vector {
   return lanewise`${weights} > ${warp.format.tiny} ? ${weights} : 1`;
 }
 
-/** Whether q(s) ≤ μ₀ gᵀs, given As. */
-export function decreasesEnough(warp: Warp, gradient: Vector, s: Vector, As: Vector): Bool {
-  return holds`${dot(warp, s, lanewise`${2 * (1 - sufficientDecrease)} * ${gradient} + ${As}`)} <= 0`;
+/** Whether q(s) ≤ μ₀ gᵀs, given gᵀs and sᵀAs. */
+export function decreasesEnough(slope: Real, curvature: Real): Bool {
+  return holds`${curvature} <= ${-2 * (1 - sufficientDecrease)} * ${slope}`;
 }

@@ -29,12 +29,15 @@ export function isWellPosed(warp: Warp, start: Vector, { lower, upper }: Box): B
   return holds`${warp.reduce('max', faults)} == 0`;
 }
 
-/** Whether a step took some variable astronomically far, in a direction with no bound. */
+/** A step of this length is astronomical, yet its square is still a number. */
+export function farDistance(warp: Warp): number {
+  return warp.precision === 'f64' ? 1e50 : 1e16;
+}
+
+/** Whether a step took some variable that far, in a direction with no bound. */
 export function runsAway(warp: Warp, x: Vector, { lower, upper }: Box, trial: Vector): Bool {
-  const { huge } = warp.format;
-  const far = warp.precision === 'f64' ? 1e50 : 1e16;
-  const gain = lanewise`(${trial} > 0 ? ${upper} : -${lower}) >= ${huge} ? abs(${trial}) - abs(${x}) : 0`;
-  return holds`${warp.reduce('max', gain)} >= ${far}`;
+  const gain = lanewise`(${trial} > 0 ? ${upper} : -${lower}) >= ${warp.format.huge} ? abs(${trial}) - abs(${x}) : 0`;
+  return holds`${warp.reduce('max', gain)} >= ${farDistance(warp)}`;
 }
 
 export interface Impasse {
@@ -44,8 +47,8 @@ export interface Impasse {
   /** Projected. */
   readonly gradient: Vector;
   readonly hessian: Matrix;
-  /** Whether the model was convex and the objective finite at the trial point. */
-  readonly smooth: Bool;
+  /** Whether the objective was finite at the trial point. */
+  readonly usable: Bool;
 }
 
 /**
@@ -53,18 +56,27 @@ export interface Impasse {
  * no more than rounding the variables, or the objective's terms, would cause. That bar is lower once the
  * step has shrunk to nothing, and a gradient above it then means `stalled`.
  */
-export function statusAtImpasse(warp: Warp, { x, trial, value, gradient, hessian, smooth }: Impasse): Real {
+export function statusAtImpasse(warp: Warp, { x, trial, value, gradient, hessian, usable }: Impasse): Real {
   const { epsilon } = warp.format;
   const moved = lanewise`abs(${trial} - ${x}) - ${epsilon} * (abs(${x}) + ${epsilon ** 2})`;
   const stuck = holds`${warp.reduce('max', moved)} <= 0`;
-  const lenient = holds`${stuck} && ${smooth}`;
+  // A large constant in the objective causes no error in the gradient, so the value counts only once a short step has failed.
+  const stretch = warp.reduce(
+    'max',
+    lanewise`abs(${trial} - ${x}) - ${Math.sqrt(epsilon)} * max(abs(${x}), 1)`,
+  );
+  const terms = real`${stretch} <= 0 ? sqrt(abs(${value})) : 0`;
+  const lenient = holds`${stuck} && ${usable}`;
   const bar = real`${lenient} ? ${epsilon ** (2 / 3)} : ${16 * epsilon}`;
   // A variable near 0 says nothing of its scale, so the lower bar takes that to be at least a little.
-  const sizes = lanewise`abs(${x}) + (${lenient} ? ${16 * epsilon ** (1 / 3)} : 0)`;
+  const leastSize = real`${lenient} ? ${16 * epsilon ** (1 / 3)} : 0`;
   const excess = warp.vector((row) => {
-    const noise = warp.variable(real`sqrt(abs(${hessian.at(row, row)})) * sqrt(abs(${value}))`);
+    const curvature = hessian.at(row, row);
+    const noise = warp.variable(
+      real`sqrt(abs(${curvature})) * ${terms} + max(${curvature}, 0) * ${leastSize}`,
+    );
     warp.range(0, warp.lanes, (column) =>
-      noise.set(real`${noise} + abs(${hessian.at(row, column)}) * ${sizes.at(column)}`),
+      noise.set(real`${noise} + abs(${hessian.at(row, column)} * ${x.at(column)})`),
     );
     return real`abs(${gradient.at(row)}) - ${bar} * ${noise}`;
   });

@@ -1,8 +1,9 @@
 /** Lines 5 to 10 of Algorithm 1: from the Cauchy point, lower the model over the variables that are still free. */
-import { type Bool, holds, lanewise, real, type Real, type Vector, type Warp } from '../../core/index.js';
-import { axpy, copy, product } from '../linear/blas.js';
+import { holds, lanewise, real, type Real, type Vector, type Warp } from '../../core/index.js';
+import { axpy, copy, dot, product } from '../linear/blas.js';
 import type { ModelPoint } from './cauchy.js';
 import { steihaug } from './conjugate-gradient.js';
+import type { Damping } from './damping.js';
 import { breakpt, project } from './geometry.js';
 import { decreasesEnough, type Model } from './model.js';
 
@@ -17,7 +18,7 @@ function projectedSearch(warp: Warp, { box, hessian }: Model, { point, slope }: 
     const next = project(point, box, beta, w);
     const s = lanewise`${next} - ${point}`;
     const As = product(warp, hessian, s);
-    const good = holds`${beta} <= ${first} || ${decreasesEnough(warp, slope, s, As)}`;
+    const good = holds`${beta} <= ${first} || ${decreasesEnough(dot(warp, s, slope), dot(warp, s, As))}`;
     warp.when(good, () => {
       copy(next, point);
       axpy(1, As, slope);
@@ -27,16 +28,21 @@ function projectedSearch(warp: Warp, { box, hessian }: Model, { point, slope }: 
   });
 }
 
-/** Moves `at` from face to face of the box. Returns whether the model was convex on each. */
-export function minimizeOnFaces(warp: Warp, model: Model, at: ModelPoint, tolerance: Real): Bool {
+/** Moves `at` from face to face of the box. */
+export function minimizeOnFaces(
+  warp: Warp,
+  model: Model,
+  at: ModelPoint,
+  tolerance: Real,
+  damping: Damping,
+): void {
   const { lower, upper } = model.box;
-  const convex = warp.variable(true);
+
   // Each pass but the last fixes at least one more variable.
   warp.loop(warp.lanes, (exitIf) => {
     const free = lanewise`${lower} < ${at.point} && ${at.point} < ${upper} ? 1 : 0`;
     exitIf(holds`${warp.reduce('max', free)} == 0`);
-    const direction = steihaug(warp, model, at.slope, free, tolerance);
-    convex.set(holds`${convex} && ${direction.convex}`);
+    const direction = steihaug(warp, model, at.slope, free, tolerance, damping);
 
     const next = lanewise`${at.point} + ${direction.w}`;
     const inBox = holds`${warp.reduce('max', lanewise`max(${lower} - ${next}, ${next} - ${upper})`)} <= 0`;
@@ -47,5 +53,4 @@ export function minimizeOnFaces(warp: Warp, model: Model, at: ModelPoint, tolera
     );
     exitIf(holds`${inBox} || ${direction.atEdge}`);
   });
-  return convex.get();
 }

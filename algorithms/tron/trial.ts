@@ -15,7 +15,9 @@ import { weightedDot } from './geometry.js';
 import type { Model } from './model.js';
 
 const [acceptRatio, poorRatio, goodRatio] = [1e-4, 0.25, 0.75];
-const [strongShrink, mildShrink, growth] = [0.25, 0.5, 4];
+const [strongShrink, mildShrink, strongGrowth] = [0.25, 0.5, 4];
+/** Their factor of 4 is kept for a model that proves nearly exact: in a curved valley it makes every other step fail. */
+const [mildGrowth, nearlyExact] = [2, 0.05];
 
 /** Rounding error in the objective is taken to be at most this many units in the last place of its terms. */
 const roundingUnits = 32;
@@ -76,8 +78,9 @@ export class Forecast {
     const { reduction, slope, length } = this;
     // Where a parabola through the two values and the first slope has its minimum, in units of the step.
     const bend = real`-${actual} - ${slope}`;
-    const best = real`${length} * (${bend} > 0 ? max(${strongShrink}, -${slope} / (2 * ${bend})) : ${accepted} ? ${growth} : ${strongShrink})`;
+    const best = real`${length} * (${bend} > 0 ? max(${strongShrink}, -${slope} / (2 * ${bend})) : ${accepted} ? ${strongGrowth} : ${strongShrink})`;
     const least = real`!${accepted} ? 0 : ${actual} < ${goodRatio} * ${reduction} ? ${strongShrink} : 1`;
+    const growth = real`abs(${actual} - ${reduction}) < ${nearlyExact} * ${reduction} ? ${strongGrowth} : ${mildGrowth}`;
     const most = real`${accepted} && ${actual} >= ${poorRatio} * ${reduction} ? ${growth} : ${mildShrink}`;
     const largest = Math.sqrt(this.warp.format.huge);
     return real`min(max(${least} * ${radius}, min(${most} * ${radius}, ${best})), ${largest})`;

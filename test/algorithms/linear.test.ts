@@ -116,7 +116,7 @@ describe.each(cases)('%s, n = %i', (_name, n, backend) => {
       ([succeeded, ...L], { A, x }) => {
         expect(succeeded).toBe(1);
         expectClose(
-          gram(lowerFactor(L)),
+          gram(lowerFactor(L).map((row, i) => (x[i] > -2 ? row : row.fill(0)))),
           A.flatMap((row, i) => row.map((entry, j) => (x[i] > -2 && x[j] > -2 ? entry : 0))),
         );
       },

@@ -1,0 +1,69 @@
+/** The model that an iteration works on, and the trial point that comes of it. */
+import { type Bool, holds, lanewise, real, type Real, type Vector } from '../../core/index.js';
+import { copy, dot } from '../linear/blas.js';
+import { type Model, positiveWeights, updateWeights } from './model.js';
+import { isWayOut, looseVariables, probeGradient, probeRadius } from './saddle.js';
+import type { State } from './state.js';
+
+/** Lin and Moré's relative tolerance for conjugate gradients. */
+const residualTolerance = 0.1;
+/** The first radius, against the weighted norm of the gradient. Only a convex model may take a far longer first step. */
+const [firstRadius, firstConvexReach] = [0.5, 20];
+
+export interface Plan {
+  readonly model: Model;
+  /** Steepest descent in the weighted norm. */
+  readonly descent: Vector;
+  readonly tolerance: Real;
+  /** Whether the gradient is small, so that the step only looks for a way out of a saddle. */
+  readonly probing: Bool;
+}
+
+export function planStep(state: State, projected: Vector): Plan {
+  const { warp, x, box, hessian, radius, options } = state;
+  const shift = state.damping.begin(radius);
+  updateWeights(warp, state.weights, x, projected, hessian);
+  const weights = positiveWeights(warp, state.weights);
+
+  const gradient = lanewise`${projected}`;
+  const probing = options.leaveSaddles !== false && holds`${state.gradientNorm} <= ${options.tolerance}`;
+  warp.when(probing, () => {
+    const loose = looseVariables(box, state.gradient, options.tolerance);
+    radius.set(real`${radius} > 0 ? ${radius} : ${probeRadius(warp, x, weights, loose)}`);
+    copy(probeGradient(warp, x, box, projected, weights, loose, radius.get()), gradient);
+  });
+
+  const descent = lanewise`-${gradient} / ${weights}`;
+  const convexRadius = warp.variable(radius.get());
+  warp.when(holds`${radius} == 0`, () => {
+    radius.set(real`${firstRadius} * sqrt(-${dot(warp, gradient, descent)})`);
+    convexRadius.set(real`${firstConvexReach} * ${radius}`);
+  });
+  const model = {
+    x,
+    box,
+    gradient,
+    hessian,
+    weights,
+    radius: radius.get(),
+    convexRadius: convexRadius.get(),
+    shift,
+  };
+  return {
+    model,
+    descent,
+    probing,
+    tolerance: real`${probing} ? ${warp.format.epsilon} : ${residualTolerance}`,
+  };
+}
+
+/** Makes `point` the next one to evaluate, unless it shows that the point at hand is a minimum. */
+export function proposeTrial(state: State, { model, probing }: Plan, projected: Vector, point: Vector): void {
+  const { warp, x, value, forecast, iterations } = state;
+  copy(point, state.trial);
+  const curvature = forecast.record(model, value, projected, lanewise`${point} - ${x}`);
+  state.radius.set(real`clamp(${forecast.length}, ${model.radius}, ${model.convexRadius})`);
+  const isMinimum = holds`${probing} && !${isWayOut(warp, value, curvature, forecast.length, forecast.reduction)}`;
+  state.endIf(isMinimum, 'converged');
+  iterations.set(real`${iterations} + (${isMinimum} ? 0 : 1)`);
+}
