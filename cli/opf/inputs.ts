@@ -21,7 +21,8 @@ export async function loadGrid(source: string): Promise<NamedGrid> {
     if (/^\w+$/.test(source)) throw new InputError(`Cannot read ${source}: no such file. ${BUILT_IN}`);
   }
   const grid = await readInput(source, parseCase);
-  return { grid, name: source === STDIN ? (grid.name ?? 'grid') : parse(source).name };
+  const isPipe = source === STDIN || source.startsWith('/dev/');
+  return { grid, name: isPipe ? (grid.name ?? 'grid') : parse(source).name };
 }
 
 function synthetic(source: string): NamedGrid {

@@ -1,4 +1,4 @@
-import { drawChart, type Chart, type Series } from '../../plot/chart.js';
+import { drawChart, PALETTE, type Chart, type Series } from '../../plot/chart.js';
 import { markup } from '../../plot/markup.js';
 import { htmlColumns, htmlPage, htmlTable } from '../../plot/page.js';
 import type { Axis } from '../../plot/scale.js';
@@ -15,7 +15,7 @@ const BUS_ROWS: Axis = { label: 'Row of the bus table', whole: true };
 export function formatReport(grid: Grid, solution: OpfSolution, name: string): string {
   const { status, message, warnings, history } = solution;
   const charts = [
-    errorChart(history),
+    errorChart(solution),
     costChart(history),
     voltageChart(grid, solution),
     busChart(grid, solution, 'va', 'Voltage angles', 'degrees'),
@@ -45,13 +45,15 @@ function curve(history: OpfProgress[], field: keyof OpfProgress, label?: string)
   };
 }
 
-function errorChart(history: OpfProgress[]): Chart {
+function errorChart({ history, iterations, maxViolation }: OpfSolution): Chart {
   return {
     title: 'Convergence',
     x: ITERATIONS,
     y: { label: 'Per unit, or relative', log: true },
     series: [
       curve(history, 'maxViolation', 'violation'),
+      // Newton steps after the last iteration can leave this far below the curve.
+      { label: 'final', style: 'points', colour: PALETTE[0], x: [iterations], y: [maxViolation] },
       curve(history, 'primalResidual', 'consensus'),
       curve(history, 'dualResidual', 'dual residual'),
       curve(history, 'gap', 'cost error'),
