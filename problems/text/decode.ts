@@ -5,6 +5,10 @@ export type TextOrBytes = string | ArrayBuffer | ArrayBufferView;
 /** What bytes 0x80 to 0x9f mean in Windows-1252. Some Node 20 releases decode them as Latin-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
+/** A character of UTF-8 beyond ASCII, or else one high byte. */
+const SEQUENCE_OR_BYTE =
+  /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
+
 /** Files that people mistake for text, by their first bytes. */
 const BINARY_FORMATS: [signature: string, description: string][] = [
   ['PK\x03\x04', 'a zip archive or a spreadsheet. Unpack it, or save it as text'],
@@ -45,10 +49,22 @@ function decodeBytes(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    if (head.startsWith('\xef\xbb\xbf')) return new TextDecoder('utf-8').decode(bytes);
-    const latin = new TextDecoder('windows-1252').decode(bytes);
-    return latin.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+    return decodeLegacy(bytes);
   }
+}
+
+/** Windows-1252; but a file that is mostly UTF-8 stays so, and only its stray bytes are read that way. */
+function decodeLegacy(bytes: Uint8Array): string {
+  const raw = new TextDecoder('utf-16le').decode(Uint16Array.from(bytes));
+  let surplus = 0;
+  for (const [found] of raw.matchAll(SEQUENCE_OR_BYTE)) surplus += found.length > 1 ? 1 : -1;
+  const isUtf8 = surplus >= 0 || raw.startsWith('\xef\xbb\xbf');
+  const utf8 = new TextDecoder('utf-8');
+  return raw.replace(isUtf8 ? SEQUENCE_OR_BYTE : /[\x80-\x9f]/g, (found, at: number) =>
+    found.length > 1
+      ? utf8.decode(bytes.subarray(at, at + found.length))
+      : (WINDOWS_1252[bytes[at] - 0x80] ?? found),
+  );
 }
 
 /** Digits and separators in UTF-16 have a zero in every other byte, which no 8-bit text has. */

@@ -52,6 +52,10 @@ describe('the same case, spelled another way', () => {
       'UTF-16 BE, no mark': utf16(SMALL_CASE).swap16(),
       'UTF-32': Uint32Array.from(`\ufeff${SMALL_CASE}`, (character) => character.codePointAt(0)).buffer,
       'Windows-1252': Buffer.from(SMALL_CASE.replace('€', '\x80'), 'latin1'),
+      'UTF-8 with a stray byte': Buffer.concat([
+        Buffer.from('% caf\xe9\n', 'latin1'),
+        Buffer.from(SMALL_CASE),
+      ]),
       'a string with a mark': `\ufeff${SMALL_CASE}`,
     }),
   )('%s', (_, bytes) => expect(parseCase(bytes)).toEqual(small));
