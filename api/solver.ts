@@ -147,6 +147,7 @@ export async function minimize<Constants extends object>(
     threads,
     precision,
     layout,
+    fusedMultiplyAdd,
     ...solveOptions
   } = options;
   const variables = checkWhole('The length of start', new Rows('start', start, 1).length, 1, mostVariables);
@@ -158,7 +159,7 @@ export async function minimize<Constants extends object>(
     gradient,
     hessian,
   });
-  const solver = await createSolver(problem, { backend, threads, precision, layout });
+  const solver = await createSolver(problem, { backend, threads, precision, layout, fusedMultiplyAdd });
   try {
     return (await solver.solve({ count: 1, start, lower, upper, parameters }, solveOptions)).at(0);
   } finally {

@@ -15,6 +15,9 @@ const suite: readonly (readonly [Workload, number])[] = [
   [coupled(32), 500],
 ];
 
+/** The flag that gives Node 20 relaxed SIMD also asks for its use. */
+const fusedMultiplyAdd = process.execArgv.includes('--experimental-wasm-relaxed-simd');
+
 interface Line {
   readonly name: string;
   /** Microseconds a problem: native, one thread, two threads. */
@@ -28,7 +31,9 @@ async function measure(workload: Workload, count: number): Promise<Line> {
   const native = compileNative(name, definition.variables);
   const batch = workload.batch(count);
   const solvers = await Promise.all(
-    [1, 2].map((threads) => createSolver(defineProblem(definition), { backend: 'cpu', threads })),
+    [1, 2].map((threads) =>
+      createSolver(defineProblem(definition), { backend: 'cpu', threads, fusedMultiplyAdd }),
+    ),
   );
   for (const solver of solvers) await warmUp(1000, () => solver.solve(batch));
 

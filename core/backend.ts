@@ -13,6 +13,8 @@ export interface DeviceOptions {
   readonly precision?: Precision;
   readonly layout?: Layout | 'auto';
   readonly threads?: number;
+  /** On the CPU, where the engine has relaxed SIMD. The last bits of results may then differ between machines. */
+  readonly fusedMultiplyAdd?: boolean;
 }
 
 /** What really runs. */

@@ -40,6 +40,8 @@ export interface BatchOutput {
   readonly statusCodes: Uint8Array;
 }
 
+/** Iterations between pauses, at most, so that signals and progress are heard however high the limit is. */
+const longestRun = 512;
 /** While one piece is solved, the next is copied in. */
 const piecesInFlight = 2;
 /** Enough for the pieces in flight and a shorter last one. */
@@ -141,7 +143,7 @@ export class BatchRunner {
     const affordable = Math.floor(
       this.device.limits.instanceWork / (this.iterationWork * (batch.workFactor ?? 1)),
     );
-    const pauseAfter = Math.max(1, Math.min(affordable, maxIterations + 1));
+    const pauseAfter = Math.max(1, Math.min(affordable, longestRun));
     try {
       for (const name in inputs) session.write(name, inputs[name]);
       for (let running = end - first, resuming = 0; running > 0; resuming = 1) {

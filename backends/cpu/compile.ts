@@ -5,16 +5,25 @@ import { estimateWork } from '../../core/ir/walk.js';
 import { serialLayout } from '../../core/layouts/serial.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
 import { assembleModule } from './wasm/assembler.js';
+import { fuseProducts } from './wasm/fused.js';
 import { emitKernel, mainLoopOf } from './wasm/kernel.js';
 import type { FloatType } from './wasm/opcodes.js';
 
+/** Unrolled code runs two to five times as fast. This budget takes a dense n = 32, and compiles in about half a second. */
 const unrolling = {
-  kernelSize: Number(process.env.KSIZE ?? 20_000),
-  loopSize: Number(process.env.LSIZE ?? 400),
+  kernelSize: 50_000,
+  loopSize: 400,
 };
 
 /** A guess at the passes of a main loop, for sizing chunks. */
 const typicalPasses = 6;
+
+export interface Target {
+  readonly float: FloatType;
+  /** Whether threads share the memory. */
+  readonly shared: boolean;
+  readonly fused: boolean;
+}
 
 export interface KernelProfile {
   readonly slots: number;
@@ -31,15 +40,14 @@ export interface CompiledProgram {
 
 export async function compileProgram(
   source: Program,
-  float: FloatType,
-  shared: boolean,
+  { float, shared, fused }: Target,
 ): Promise<CompiledProgram> {
   const { kernels, buffers } = serialLayout(expandElementary(source), unrolling);
   const functions = new Map<string, number[]>();
   const profiles = new Map<string, KernelProfile>();
   let scratchBytes = 0;
   for (const kernel of kernels) {
-    const emitted = emitKernel(kernel, buffers, float);
+    const emitted = emitKernel(fused ? fuseProducts(kernel) : kernel, buffers, float);
     const work = estimateWork(kernel).total * (mainLoopOf(kernel) ? typicalPasses : 1);
     functions.set(kernel.name, emitted.code);
     profiles.set(kernel.name, { slots: emitted.slots, work });

@@ -7,12 +7,13 @@ import { Pace } from '../pacing.js';
 import { compileProgram } from './compile.js';
 import { CpuSession, type Machine } from './session.js';
 import type { Pool, ThreadHost } from './threads.js';
+import { engineCanFuse } from './wasm/fused.js';
 import { floatTypes } from './wasm/opcodes.js';
 
-function openDevice(
+async function openDevice(
   host: ThreadHost,
-  { precision = 'f64', layout, threads = host.cores() }: DeviceOptions,
-): Device {
+  { precision = 'f64', layout, threads = host.cores(), fusedMultiplyAdd }: DeviceOptions,
+): Promise<Device> {
   if (typeof WebAssembly !== 'object')
     throw new BackendError('This JavaScript engine has no WebAssembly. Use the reference backend.');
   if (precision === 'f32x2')
@@ -25,7 +26,8 @@ function openDevice(
     pace: new Pace(),
     pool: () => (pool ??= host.acquirePool(threads - 1)),
   };
-  const description = `WebAssembly SIMD, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
+  const fused = fusedMultiplyAdd === true && (await engineCanFuse());
+  const description = `WebAssembly SIMD${fused ? ' with fused multiply-add' : ''}, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
   return {
     description,
     precision,
@@ -36,7 +38,7 @@ function openDevice(
       instanceWork: 2 ** 28,
     },
     async compile(program: Program): Promise<Executable> {
-      const compiled = await compileProgram(program, machine.float, threads > 1);
+      const compiled = await compileProgram(program, { float: machine.float, shared: threads > 1, fused });
       return {
         info: { name: 'cpu', precision, layout: 'serial', device: description },
         allocate: async (rows) => CpuSession.open(machine, compiled, new Allocation(program, rows)),
@@ -51,5 +53,5 @@ function openDevice(
 }
 
 export function createCpuBackend(host: ThreadHost): Backend {
-  return { name: 'cpu', open: async (options) => openDevice(host, options) };
+  return { name: 'cpu', open: (options) => openDevice(host, options) };
 }

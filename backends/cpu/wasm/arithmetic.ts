@@ -20,6 +20,12 @@ export function pushOperation(registers: Registers, { op, args }: StatementOf<'a
   if (primitive === 'select') return pushSelect(registers, args, group);
   for (const id of args) registers.pushVector(id, group);
   switch (primitive) {
+    case 'add':
+      code.op(args.length === 3 ? ops.multiplyAdd : ops.add);
+      break;
+    case 'sub':
+      code.op(args.length === 3 ? ops.multiplySubtract : ops.sub);
+      break;
     case 'toReal':
       break;
     case 'toInt':

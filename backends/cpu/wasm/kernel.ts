@@ -1,5 +1,6 @@
 /** Emits the function that runs a range of a kernel's instances, several at a time. */
 import type { Block, BufferShape, Kernel, Statement, StatementOf } from '../../../core/ir/program.js';
+import { countStatements } from '../../../core/ir/walk.js';
 import { Assembler, parameters } from './assembler.js';
 import { control, type FloatType, i32, v128 } from './opcodes.js';
 import { Registers, type Wide } from './registers.js';
@@ -9,7 +10,10 @@ import { StatementEmitter } from './statements.js';
  * A slot that finishes waits this many passes for its neighbours. Short solves mostly end together, and slots
  * that stay in step skip the same blocks.
  */
-const patience = Number(process.env.PATIENCE ?? 1);
+const patience = 1;
+
+/** A solver this small is bound by latency and branches, and gains from a second vector. A larger one runs out of registers. */
+const largestDoubled = 1400;
 
 export interface EmittedKernel {
   readonly code: number[];
@@ -141,5 +145,6 @@ export function mainLoopOf(kernel: Kernel): StatementOf<'loop'> | undefined {
 }
 
 export function emitKernel(kernel: Kernel, buffers: readonly BufferShape[], float: FloatType): EmittedKernel {
-  return new KernelEmitter(kernel, buffers, float, Number(process.env.GROUPS_ ?? 1)).emit();
+  const groups = mainLoopOf(kernel) && countStatements(kernel.body) <= largestDoubled ? 2 : 1;
+  return new KernelEmitter(kernel, buffers, float, groups).emit();
 }

@@ -6,7 +6,7 @@ import { i32, v128 } from './opcodes.js';
 import type { Mask, Registers, Wide } from './registers.js';
 
 /** Past this, the engine shuffles spilled locals at every branch, and compiles slowly. */
-const mostInLocals = Number(process.env.CELLS ?? 64);
+const mostInLocals = 400;
 
 interface Home {
   readonly locals?: Wide;

@@ -99,6 +99,8 @@ const f64Ops = {
   loadFirst: simd(0x5d),
   loadLane: simd(0x57),
   storeLane: simd(0x5b),
+  multiplyAdd: simd(0x107),
+  multiplySubtract: simd(0x108),
 };
 
 const f32Ops = {
@@ -128,6 +130,8 @@ const f32Ops = {
   loadFirst: simd(0x5c),
   loadLane: simd(0x56),
   storeLane: simd(0x5a),
+  multiplyAdd: simd(0x105),
+  multiplySubtract: simd(0x106),
 };
 
 export const floatTypes: Readonly<Record<'f64' | 'f32', FloatType>> = {

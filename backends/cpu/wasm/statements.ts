@@ -8,7 +8,7 @@ import { i32, v128 } from './opcodes.js';
 import type { Mask, Registers, Wide } from './registers.js';
 
 /** A block this short runs under its mask without a test, since a mispredicted branch costs more. */
-const longestUnguarded = Number(process.env.GUARD ?? 12);
+const longestUnguarded = 8;
 
 export interface Context {
   readonly mask: Mask;
