@@ -7,7 +7,8 @@ import type { Node } from 'acorn';
 import { apply } from '../trace/apply.js';
 import { type Bool, Value } from '../trace/value.js';
 import type { Budget } from './budget.js';
-import { type Cell, Choice, isCondition, isNumeric, now, type Thing } from './things.js';
+import { choose } from './choose.js';
+import { type Cell, Choice, now, type Thing } from './things.js';
 
 type State = Map<Cell, Thing>;
 
@@ -64,10 +65,7 @@ export class Flow {
   }
 
   choose(test: Bool, a: Thing, b: Thing): Thing {
-    if (typeof test === 'boolean' || a === b) return test ? a : b;
-    if ((isNumeric(a) && isNumeric(b)) || (isCondition(a) && isCondition(b)))
-      return this.budget.record(apply('select', test, a, b));
-    return test.op === 'not' ? new Choice(test.args[0] as Value, b, a) : new Choice(test, a, b);
+    return choose(this.budget, test, a, b);
   }
 
   branch(test: Bool, onTrue: () => Thing, onFalse: () => Thing): Thing {

@@ -50,6 +50,9 @@ export function binary(
   }
   if (operator === '^' && !sourceOf(at).written)
     fail(at, '"^" in a function is JavaScript\'s exclusive or. Write "**" for a power.');
+  // Minifiers write `typeof a > "u"` for `typeof a === "undefined"`.
+  if (typeof a === 'string' && typeof b === 'string' && (operator === '<' || operator === '>'))
+    return operator === '<' ? a < b : a > b;
   const onBits = bitwise.get(operator);
   if (onBits) return onBits(bitsOf(flow, a, operator, at), bitsOf(flow, b, operator, at));
   const compute = operator === '%' ? remainder : (binaryOperators.get(operator) ?? unsupported(at));

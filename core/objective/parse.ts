@@ -86,7 +86,23 @@ function withLimits(Base: typeof Parser): typeof Parser {
 
 let parsers: { readonly written: typeof Parser; readonly compiled: typeof Parser } | undefined;
 
+/** What comes along when a formula is copied from a paper. */
+const typeset: Readonly<Record<string, string>> = {
+  '−': '-',
+  '–': '-',
+  '×': '*',
+  '⋅': '*',
+  '÷': '/',
+  '²': '^2',
+  '³': '^3',
+  '√': 'sqrt()',
+  '≤': '<=',
+  '≥': '>=',
+};
+
 function hintFor(text: string, position: number): string {
+  if (typeset[text[position]])
+    return `"${text[position]}" is not an operator. Write "${typeset[text[position]]}".`;
   if (position >= text.trimEnd().length)
     return 'the text ends too soon. Look for an open bracket or a last operator.';
   const joined =
