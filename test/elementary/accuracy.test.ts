@@ -63,10 +63,12 @@ describe.each(targets)('%s in %s', (name, precision, backend) => {
     return expectWithin('pow', Math.pow, [...rows, ...steep.filter(([, b]) => Math.abs(b) < 2 ** 31)], 40);
   });
 
-  test.runIf(precision === 'f64')('pow matches 40-digit arithmetic for exponents past 2^31', async () => {
-    await expectWithin('pow', () => 8.623968643966582e211, [[0.9999998868633039, -4313365946.849917]], 1);
-    await expectWithin('pow', () => 2.062308607037304e-280, [[0.9999997268820152, 2357954978.929922]], 1);
-  });
+  if (precision === 'f64') {
+    test('pow matches 40-digit arithmetic for exponents past 2^31', async () => {
+      await expectWithin('pow', () => 8.623968643966582e211, [[0.9999998868633039, -4313365946.849917]], 1);
+      await expectWithin('pow', () => 2.062308607037304e-280, [[0.9999997268820152, 2357954978.929922]], 1);
+    });
+  }
 
   test.each([1.5, -0.5, -1.5, 2.5, -3.5, 0.25, -7.5, 33, -34, Infinity, NaN])(
     'pow with the literal exponent %d',
