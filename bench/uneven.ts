@@ -19,7 +19,7 @@ function batchOf(
     start: Float64Array.from(
       indices.flatMap((index) => Array.from({ length: variables }, (_, i) => start(index, i))),
     ),
-    parameters: Float64Array.from(indices, (index) => (isHard(index) ? 2e6 : 1)),
+    parameters: Float64Array.from(indices, (index) => (isHard(index) ? 2e5 : 1)),
   };
 }
 

@@ -1,11 +1,10 @@
 /** TRON as a program: one problem for each row of its buffers. */
 import {
+  type Bool,
   type BufferShape,
   defineBuffer,
   holds,
   type KernelSource,
-  real,
-  type Real,
   type Warp,
 } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
@@ -41,25 +40,21 @@ export function solveKernel(
   const solution = solutionBuffer(variables);
   // The rest of a paused solve: three scalars and the weights. It never leaves the device.
   const paused = defineBuffer('paused', 3 + variables);
-  const body = (warp: Warp): void => {
-    const [tolerance, maxIterations, pauseAfter, resumeFlag] = warp.loadRow(settings, 0);
+  const solve = (warp: Warp, resuming: Bool): void => {
+    const [tolerance, maxIterations, pauseAfter] = warp.loadRow(settings, 0);
     const [start, lower, upper] = ['start', 'lower', 'upper'].map((name) =>
       warp.loadVector(defineBuffer(name, variables)),
     );
-    const saved = Array.from({ length: summary.width + 3 }, () => warp.variable(0));
-    const weights = warp.vector(0);
-    warp.when(holds`${resumeFlag} > 0`, () => {
-      [...warp.loadRow(summary), ...warp.loadRow(paused).slice(0, 3)].forEach((entry, index) =>
-        saved[index].set(entry),
-      );
+    const [saved, weights] = [Array.from({ length: 4 }, () => warp.variable(0)), warp.vector(0)];
+    warp.when(resuming, () => {
+      const entries = [warp.load(summary, summaryColumns.iterations), ...warp.loadRow(paused)];
+      saved.forEach((variable, index) => variable.set(entries[index]));
       copy(warp.loadVector(solution), start);
       copy(warp.loadVector(paused, 3), weights);
     });
-    const [value, gradientNorm, status, iterations, radius, cauchyLength, shift] = saved.map((variable) =>
-      variable.get(),
-    );
+    const [iterations, radius, cauchyLength, shift] = saved.map((variable) => variable.get());
 
-    const resume = { status, iterations, radius, cauchyLength, shift, weights };
+    const resume = { iterations, radius, cauchyLength, shift, weights };
     const result = tron(
       warp,
       objectiveOf(warp),
@@ -68,19 +63,17 @@ export function solveKernel(
       { tolerance, maxIterations, pauseAfter, resume, ...overrides },
     );
 
-    const latest = (old: Real, computed: Real): Real =>
-      real`${status} == ${statusCodes.running} ? ${computed} : ${old}`;
     warp.storeVector(solution, result.x);
-    warp.storeRow(summary, [
-      latest(value, result.value),
-      latest(gradientNorm, result.gradientNorm),
-      result.status,
-      result.iterations,
-    ]);
+    warp.storeRow(summary, [result.value, result.gradientNorm, result.status, result.iterations]);
     warp.when(holds`${result.status} == ${statusCodes.running}`, () => {
       warp.storeRow(paused, [result.radius, result.cauchyLength, result.shift]);
       warp.storeVector(paused, result.weights, 3);
     });
+  };
+  const body = (warp: Warp): void => {
+    const resuming = holds`${warp.loadRow(settings, 0)[3]} > 0`;
+    const status = warp.load(summary, summaryColumns.status);
+    warp.when(holds`!${resuming} || ${status} == ${statusCodes.running}`, () => solve(warp, resuming));
   };
   return { lanes: variables, body };
 }

@@ -40,8 +40,11 @@ export interface BatchOutput {
   readonly statusCodes: Uint8Array;
 }
 
-/** Iterations between pauses, at most, so that signals and progress are heard however high the limit is. */
-const longestRun = 512;
+/**
+ * Iterations between pauses. An early pause lets the hard problems go on side by side, where they would
+ * each hold up a group of easy ones. The longest run keeps signals and progress heard however high the limit is.
+ */
+const [firstRun, runGrowth, longestRun] = [24, 5, 600];
 /** While one piece is solved, the next is copied in. */
 const piecesInFlight = 2;
 /** Enough for the pieces in flight and a shorter last one. */
@@ -143,11 +146,12 @@ export class BatchRunner {
     const affordable = Math.floor(
       this.device.limits.instanceWork / (this.iterationWork * (batch.workFactor ?? 1)),
     );
-    const pauseAfter = Math.max(1, Math.min(affordable, longestRun));
+
     try {
       for (const name in inputs) session.write(name, inputs[name]);
-      for (let running = end - first, resuming = 0; running > 0; resuming = 1) {
-        session.write(settings.name, [tolerance, maxIterations, pauseAfter, resuming]);
+      for (let running = end - first, round = 0; running > 0; round++) {
+        const pauseAfter = Math.max(1, Math.min(affordable, firstRun * runGrowth ** round, longestRun));
+        session.write(settings.name, [tolerance, maxIterations, pauseAfter, Math.sign(round)]);
         await session.run(['solve'], { signal });
         const before = running;
         running = unpack(await session.read(summary.name, workspace.summary), first, output);

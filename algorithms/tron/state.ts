@@ -18,7 +18,6 @@ import { Forecast } from './trial.js';
 
 /** With x, all that a paused solve needs to go on. Zeros start a new solve. */
 export interface Checkpoint {
-  readonly status: Real;
   readonly iterations: Real;
   readonly radius: Real;
   readonly cauchyLength: Real;
@@ -65,7 +64,6 @@ export class State {
   ) {
     const { huge } = warp.format;
     const {
-      status = 0,
       iterations = 0,
       radius = 0,
       cauchyLength = 0,
@@ -88,7 +86,9 @@ export class State {
     this.radius = warp.variable(radius);
     this.cauchyLength = warp.variable(real`${cauchyLength} > 0 ? ${cauchyLength} : 1`);
     this.damping = new Damping(warp, shift);
-    this.status = warp.variable(real`${wellPosed} ? ${status} : ${statusCodes['invalid-input']}`);
+    this.status = warp.variable(
+      real`${wellPosed} ? ${statusCodes.running} : ${statusCodes['invalid-input']}`,
+    );
     this.iterations = warp.variable(iterations);
     this.firstIteration = iterations;
   }
@@ -114,7 +114,6 @@ export class State {
 
   checkpoint(): Checkpoint {
     return {
-      status: this.status.get(),
       iterations: this.iterations.get(),
       radius: this.radius.get(),
       cauchyLength: this.cauchyLength.get(),

@@ -18,11 +18,11 @@ export const mostIterations = 2 ** 24 - 2;
 
 export interface TronResult extends Checkpoint {
   readonly x: Vector;
+  readonly status: Real;
   readonly value: Real;
   readonly gradientNorm: Real;
 }
 
-/** A solve that had ended before it was resumed returns its start and checkpoint, and no value or gradient norm. */
 export function tron(
   warp: Warp,
   objective: Objective,
@@ -51,6 +51,7 @@ export function tron(
 
   return {
     x: state.x,
+    status: state.status.get(),
     value: state.value.get(),
     gradientNorm: state.gradientNorm.get(),
     ...state.checkpoint(),

@@ -6,8 +6,9 @@ import { serialLayout } from '../../core/layouts/serial.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
 import { assembleModule } from './wasm/assembler.js';
 import { fuseProducts } from './wasm/fused.js';
-import { emitKernel, mainLoopOf } from './wasm/kernel.js';
+import { emitKernel } from './wasm/kernel.js';
 import type { FloatType } from './wasm/opcodes.js';
+import { solverShapeOf } from './wasm/solver-shape.js';
 
 /** Unrolled code runs two to five times as fast. This budget takes a dense n = 32, and compiles in about half a second. */
 const unrolling = {
@@ -48,7 +49,7 @@ export async function compileProgram(
   let scratchBytes = 0;
   for (const kernel of kernels) {
     const emitted = emitKernel(fused ? fuseProducts(kernel) : kernel, buffers, float);
-    const work = estimateWork(kernel).total * (mainLoopOf(kernel) ? typicalPasses : 1);
+    const work = estimateWork(kernel).total * (solverShapeOf(kernel) ? typicalPasses : 1);
     functions.set(kernel.name, emitted.code);
     profiles.set(kernel.name, { slots: emitted.slots, work });
     scratchBytes = Math.max(scratchBytes, emitted.scratchBytes);

@@ -24,6 +24,7 @@ async function openDevice(
     float: floatTypes[precision],
     threads,
     pace: new Pace(),
+    sharedRuns: 0,
     pool: () => (pool ??= host.acquirePool(threads - 1)),
   };
   const fused = fusedMultiplyAdd === true && (await engineCanFuse());

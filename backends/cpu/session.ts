@@ -8,15 +8,20 @@ import { cutIntoChunks, isWorthSharing, type Step } from './chunks.js';
 import type { CompiledProgram } from './compile.js';
 import { type Chunk, counterCount, type KernelFunction, Participant } from './job.js';
 import type { Pool } from './threads.js';
-import { directoryEntryBytes } from './wasm/buffer-access.js';
+import { addressOf, cursorAddress } from './wasm/directory.js';
 import type { FloatType } from './wasm/opcodes.js';
 
 export interface Machine {
   readonly float: FloatType;
   readonly threads: number;
   readonly pace: Pace;
+  /** How many runs the workers have been asked to join and that have not ended. */
+  sharedRuns: number;
   pool(): Promise<Pool>;
 }
+
+/** In milliseconds. */
+const briefWait = 0.05;
 
 /** Tickets are 32-bit, so a longer run is several jobs. */
 const mostTickets = 2 ** 30;
@@ -31,6 +36,7 @@ export class CpuSession implements Session {
   private readonly memory: WebAssembly.Memory;
   private readonly views = new Map<string, Float64Array | Float32Array>();
   private readonly scratchStart: number;
+  private readonly cursor: Int32Array;
   private kernels: WebAssembly.Exports = {};
   private state: 'idle' | 'running' | 'disposed' = 'idle';
 
@@ -41,7 +47,7 @@ export class CpuSession implements Session {
   ) {
     const { float, threads } = machine;
     const { buffers } = allocation.program;
-    let end = aligned(buffers.length * directoryEntryBytes);
+    let end = aligned(addressOf(buffers.length));
     const directory = buffers.flatMap(({ name, width }) => {
       const [address, lastRow] = [end, Math.max(0, allocation.rows[name] - 1)];
       end += aligned((lastRow + 1) * width * float.bytes);
@@ -49,7 +55,8 @@ export class CpuSession implements Session {
     });
     this.scratchStart = end;
     this.memory = takeMemory(this.scratch(threads), threads > 1);
-    new Uint32Array(this.memory.buffer).set(directory);
+    new Uint32Array(this.memory.buffer, addressOf(0)).set(directory);
+    this.cursor = new Int32Array(this.memory.buffer, cursorAddress, 1);
     buffers.forEach(({ name }, index) => {
       this.views.set(
         name,
@@ -94,12 +101,16 @@ export class CpuSession implements Session {
     const threads = isWorthSharing(steps, repeat) ? this.machine.threads : 1;
     const chunks = cutIntoChunks(steps, threads);
     this.state = 'running';
+    // An aborted run leaves it midway.
+    this.cursor[0] = 0;
+    if (threads > 1) this.machine.sharedRuns++;
     try {
       if (threads === 1) return await this.runAlone(chunks, repeat, signal);
       const most = Math.floor(mostTickets / chunks.length);
       for (let left = repeat; left > 0; left -= most)
         await this.runTogether(chunks, Math.min(left, most), signal);
     } finally {
+      if (threads > 1) this.machine.sharedRuns--;
       if (this.state === 'running') this.state = 'idle';
     }
   }
@@ -144,7 +155,12 @@ export class CpuSession implements Session {
       await machine.pace.rest();
       if (signal?.aborted) caller.cancel();
       const deadline = performance.now() + sliceMilliseconds;
-      if (caller.work(deadline) && caller.join(deadline)) break;
+      // Another session's run may have work for this thread, and then it does not wait long for this one.
+      if (
+        caller.work(deadline) &&
+        caller.join(machine.sharedRuns > 1 ? performance.now() + briefWait : deadline)
+      )
+        break;
       if (failure) {
         caller.cancel();
         this.state = 'disposed';

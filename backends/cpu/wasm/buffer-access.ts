@@ -1,13 +1,12 @@
 /**
- * Loads and stores of buffers. Memory starts with a directory: for each buffer, its address and its last
- * row. Rows are clamped to that, so one row serves all, and an idle slot's stray index does no harm.
+ * Loads and stores of buffers. Rows are clamped to the last one, so a single row serves all, and an idle
+ * slot's stray index does no harm.
  */
 import type { BufferShape, StatementOf, ValueId } from '../../../core/ir/program.js';
 import { parameters } from './assembler.js';
+import { addressOf, lastRowAddress } from './directory.js';
 import { control, i32 } from './opcodes.js';
 import type { Mask, Registers } from './registers.js';
-
-export const directoryEntryBytes = 8;
 
 export class BufferAccess {
   /** The value that stands for the instance. Its slots are at hand as i32, in `instances`. */
@@ -102,12 +101,12 @@ export class BufferAccess {
   private pushRow(index: number, row: ValueId | undefined, slot: number, mask: Mask): void {
     const { registers } = this;
     const { code } = registers;
-    const entry = index * directoryEntryBytes;
+
     if (row === undefined || row === this.instance) code.get(this.instances[slot]);
     else registers.pushInteger(row, slot);
-    if (row !== undefined) this.clamp(() => code.integer(0).access(i32.load, entry + 4));
+    if (row !== undefined) this.clamp(() => code.integer(0).access(i32.load, lastRowAddress(index)));
     code.integer(this.buffers[index].width * code.float.bytes).op(i32.mul);
-    code.integer(0).access(i32.load, entry).op(i32.add);
+    code.integer(0).access(i32.load, addressOf(index)).op(i32.add);
     if (!mask) return;
     code.get(parameters.scratch);
     registers.pushSlot(mask, slot);

@@ -2,8 +2,10 @@
 import type { Block, BufferShape, Kernel, Statement, StatementOf } from '../../../core/ir/program.js';
 import { countStatements } from '../../../core/ir/walk.js';
 import { Assembler, parameters } from './assembler.js';
+import { Claims } from './claims.js';
 import { control, type FloatType, i32, v128 } from './opcodes.js';
 import { Registers, type Wide } from './registers.js';
+import { type SolverShape, solverShapeOf } from './solver-shape.js';
 import { StatementEmitter } from './statements.js';
 
 /**
@@ -27,21 +29,25 @@ class KernelEmitter {
   private readonly registers: Registers;
   private readonly statements: StatementEmitter;
   private readonly instances: number[];
+  private readonly claims: Claims;
 
   constructor(kernel: Kernel, buffers: readonly BufferShape[], float: FloatType, groups: number) {
     this.code = new Assembler(float);
     this.registers = new Registers(this.code, kernel, groups);
     this.instances = Array.from({ length: this.registers.slots }, () => this.code.fresh('i32'));
     this.statements = new StatementEmitter(this.registers, buffers, this.instances);
+    this.claims = new Claims(
+      this.registers,
+      this.instances,
+      buffers.findIndex(({ name }) => name === kernel.outputs[0]),
+    );
   }
 
   emit(): EmittedKernel {
     const { kernel, slots } = this.registers;
-    const main = mainLoopOf(kernel);
-    if (main) {
-      const position = kernel.body.indexOf(main);
-      this.withRefill(kernel.body.slice(0, position), main, kernel.body.slice(position + 1));
-    } else this.inLockStep(kernel.body);
+    const solver = solverShapeOf(kernel);
+    if (solver) this.withRefill(solver);
+    else this.inLockStep(kernel.body);
     return { code: this.code.finish(), scratchBytes: this.statements.storage.bytes, slots };
   }
 
@@ -60,24 +66,42 @@ class KernelEmitter {
   }
 
   /** A slot whose instance leaves the main loop takes the next one while its neighbours go on. */
-  private withRefill(setUp: Block, main: StatementOf<'loop'>, finish: Block): void {
+  private withRefill({ gate, setUp, main, finish }: SolverShape): void {
     const { code, registers, statements } = this;
-    const [busy, active, starting, finished, passes] = Array.from({ length: 5 }, () =>
+    const [busy, active, claimed, starting, finished, passes] = Array.from({ length: 6 }, () =>
       registers.wide('fresh'),
     );
-    const early = new Set<Statement>(setUp);
+    const start = (block: Block, mask: Wide): void => {
+      const early = new Set<Statement>(block);
+      statements.block(block, { mask, outlives: (id) => !early.has(registers.lastReader[id]) });
+    };
     code.nest('block', (done) =>
       code.nest('loop', (again) => {
-        this.claim(busy, starting);
+        code.nest('loop', (claimAgain) => {
+          this.claims.fill(busy, claimed);
+          if (gate) start(gate.block, claimed);
+          registers.assign(starting, (group) => {
+            code.get(claimed[group]);
+            if (gate) {
+              registers.pushVector(gate.condition, group);
+              code.op(v128.and);
+            }
+            code.get(starting[group]).op(v128.or);
+          });
+          registers.assign(busy, (group) => code.get(busy[group]).get(starting[group]).op(v128.or));
+          // A slot whose instance was turned away at the gate takes another.
+          registers.pushAny(
+            registers.assign(claimed, (group) => code.get(claimed[group]).get(busy[group]).op(v128.andNot)),
+          );
+          code.branchIf(claimAgain);
+        });
         registers.pushAny(starting);
         code.nest('if', () => {
-          statements.block(setUp, { mask: starting, outlives: (id) => !early.has(registers.lastReader[id]) });
+          start(setUp, starting);
           registers.assign(passes, (group) => code.get(passes[group]).get(starting[group]).op(v128.andNot));
+          registers.assign(starting, () => code.splat(0));
         });
-        registers.assign(active, (group) =>
-          code.get(busy[group]).get(starting[group]).op(v128.or).tee(busy[group]),
-        );
-        registers.pushAny(busy);
+        registers.pushAny(registers.assign(active, (group) => code.get(busy[group])));
         code.op(i32.isZero).branchIf(done);
         this.iterate(main, busy, active, finished, passes);
         registers.assign(finished, (group) => code.get(busy[group]).get(active[group]).op(v128.xor));
@@ -86,27 +110,6 @@ class KernelEmitter {
         code.branch(again);
       }),
     );
-  }
-
-  /** Gives each idle slot the next instance, and marks it in `starting`. */
-  private claim(busy: Wide, starting: Wide): void {
-    const { code, registers } = this;
-    const { first, end } = parameters;
-    const { slotsInGroup } = registers;
-    registers.assign(starting, () => code.splat(0));
-    this.instances.forEach((instance, slot) => {
-      registers.pushSlot(busy, slot);
-      code.op(i32.isZero).get(first).get(end).op(i32.less).op(i32.and);
-      code.nest('if', () => {
-        const group = starting[Math.floor(slot / slotsInGroup)];
-        code.get(first).tee(instance).integer(1).op(i32.add).set(first);
-        code
-          .get(group)
-          .mask((index) => index === slot % slotsInGroup)
-          .op(v128.or)
-          .set(group);
-      });
-    });
   }
 
   /** Runs passes of the main loop until some slot has left it and has waited long enough. */
@@ -139,12 +142,7 @@ class KernelEmitter {
   }
 }
 
-/** The last loop at the top of a kernel: in a solver, the one whose length differs from problem to problem. */
-export function mainLoopOf(kernel: Kernel): StatementOf<'loop'> | undefined {
-  return kernel.body.findLast((statement) => statement.kind === 'loop');
-}
-
 export function emitKernel(kernel: Kernel, buffers: readonly BufferShape[], float: FloatType): EmittedKernel {
-  const groups = mainLoopOf(kernel) && countStatements(kernel.body) <= largestDoubled ? 2 : 1;
+  const groups = solverShapeOf(kernel) && countStatements(kernel.body) <= largestDoubled ? 2 : 1;
   return new KernelEmitter(kernel, buffers, float, groups).emit();
 }

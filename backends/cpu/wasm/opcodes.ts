@@ -48,6 +48,9 @@ export const i32 = {
   quotient: [0x6d],
   and: [0x71],
   extractLane: simd(0x1b),
+  // With their alignment and offset.
+  atomicAdd: [0xfe, 0x1e, 2, 0],
+  atomicStore: [0xfe, 0x17, 2, 0],
 };
 
 export const v128 = {

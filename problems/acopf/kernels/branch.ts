@@ -12,6 +12,8 @@ import { branch, branchPoints, END, lines, settings } from './tables.js';
 
 /** ADMM moves the target anyway, so a branch that is far from it need not get there at once. */
 const mostIterations = 10;
+/** A warm start is near the answer, so its first Newton step should not be cut short. */
+const firstRadius = 1e3;
 
 const POWERS = [END.p, END.q, END.width + END.p, END.width + END.q];
 const [FROM_W, TO_W] = [END.w, END.width + END.w];
@@ -59,7 +61,7 @@ export const branchStep: KernelSource = {
         tolerance: real`${settings.load(warp, 0).accuracy} * sqrt(${rho[FROM_W]} + ${rho[TO_W]})`,
         maxIterations: mostIterations,
         leaveSaddles: false,
-        resume: { status: 0, iterations: 0, radius: 1e3, cauchyLength: 0 },
+        resume: { radius: firstRadius },
       },
     );
     warp.storeVector(branchPoints.buffer, x);
