@@ -23,8 +23,21 @@ const loaders: Readonly<Record<BackendName, () => Promise<Backend>>> = {
   reference: async () => (await import('../backends/reference/index.js')).referenceBackend,
 };
 
-export const backendOptionKeys: readonly string[] = ['backend', 'threads', 'precision', 'layout'];
+export const backendOptionKeys: readonly string[] = [
+  'backend',
+  'threads',
+  'precision',
+  'layout',
+  'fusedMultiplyAdd',
+];
 const mostThreads = 1024;
+
+/** The backend itself, or one that loads the package's own of that name when it is opened. */
+export function namedBackend(backend: Backend | BackendName): Backend {
+  if (typeof backend !== 'string') return backend;
+  checkChoice('backend', backend, Object.keys(loaders));
+  return { name: backend, open: async (options) => (await loaders[backend]()).open(options) };
+}
 
 /** The backends to try, best first. */
 export function candidates({
