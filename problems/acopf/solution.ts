@@ -1,12 +1,10 @@
 /** What `solveOpf` takes and gives. Units are MATPOWER's: per unit, degrees, $/MWh, MW and MVAr. */
-import type { Backend, BackendInfo, Layout } from '../../core/backend.js';
+import type { Backend, BackendInfo, DeviceOptions } from '../../core/backend.js';
 import type { Precision } from '../../core/ir/precision.js';
 
-export interface OpfOptions {
+export interface OpfOptions extends DeviceOptions {
   /** `'auto'` (the default), a backend's name, or a backend object. */
   backend?: string | Backend;
-  threads?: number;
-  layout?: Layout | 'auto';
   /** The default is the fastest precision of the backend that can reach the tolerance. */
   precision?: Precision;
   /** The largest violation to accept, per unit. The tests of optimality scale with it. Default 1e-3. */

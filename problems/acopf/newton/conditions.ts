@@ -40,7 +40,7 @@ const VOLTAGE_SCALE = 0.1;
 /** Holds the reference angle still. */
 const PINNED = 1e12;
 /** Added to the diagonal, so that directions in which nothing changes get no step. */
-const [PRIMAL_SHIFT, DUAL_SHIFT] = [1e-6, 1e-12];
+const [PRIMAL_SHIFT, DUAL_SHIFT] = [1e-5, 1e-12];
 
 export class Conditions {
   /** θ at 2k and v at 2k + 1, then the segments. */
@@ -223,8 +223,7 @@ export class Conditions {
   /** Newton's step towards the limits' targets, from the factored matrix. It sets the limits' steps too. */
   step(matrix: BlockMatrix): { x: Float64Array; prices: Float64Array } {
     const force = this.gradient.slice();
-    for (const limit of this.limits)
-      limit.spread((limit.target + limit.multiplier * limit.value) / limit.slack, force);
+    for (const limit of this.limits) limit.spread(limit.push, force);
     const unknown = (index: number): number => BLOCK * (index >> 1) + (index & 1);
     const vector = new Float64Array(2 * this.mismatch.length);
     this.mismatch.forEach((mismatch, index) => {
@@ -239,11 +238,7 @@ export class Conditions {
     const x = this.x.map((_, index) => (index < prices.length ? vector[unknown(index)] : 0));
     for (const { variable, balance, curvature } of this.segments)
       x[variable] = (prices[balance] - force[variable]) / curvature;
-    for (const limit of this.limits) {
-      limit.slackStep = -limit.value - limit.slack - limit.along(x);
-      limit.multiplierStep =
-        (limit.target - limit.multiplier * limit.slackStep) / limit.slack - limit.multiplier;
-    }
+    for (const limit of this.limits) limit.follow(x);
     return { x, prices };
   }
 
@@ -261,7 +256,7 @@ export class Conditions {
     const vm = Float64Array.from(buses, ({ vmin, vmax }, bus) => clamp(this.x[2 * bus + 1], vmin, vmax));
     return {
       point: { vm, va, pg: outputs('active'), qg: outputs('reactive') },
-      prices: this.prices,
+      prices: this.prices.slice(),
       flowMultipliers: new Float64Array(2 * branches.length).map(
         (_, at) => this.flowLimits[at >> 1][at & 1]?.multiplier ?? 0,
       ),

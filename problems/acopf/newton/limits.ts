@@ -1,5 +1,8 @@
 /** The inequalities h(x) ≤ 0, each as h + slack = 0 with a positive slack and multiplier. */
 
+/** A limit on several variables yields this much to a change of its multiplier. A rigid one would swamp them in rounding. */
+const GIVE = 1e-7;
+
 export class Limit {
   value = 0;
   slack = 0;
@@ -21,7 +24,27 @@ export class Limit {
   ) {}
 
   get stiffness(): number {
-    return this.multiplier / this.slack;
+    return this.multiplier / this.softSlack;
+  }
+
+  /** The multiplier's step, were x to stay. */
+  get push(): number {
+    return (this.target + this.multiplier * this.value) / this.softSlack;
+  }
+
+  /** Sets the steps of the slack and the multiplier, given that of x. */
+  follow(step: Float64Array): void {
+    const change = this.along(step);
+    this.multiplierStep = this.push + this.stiffness * change;
+    this.slackStep = this.give * this.multiplierStep - this.value - this.slack - change;
+  }
+
+  private get give(): number {
+    return this.variables.length > 1 ? GIVE * this.scale : 0;
+  }
+
+  private get softSlack(): number {
+    return this.slack + this.give * this.multiplier;
   }
 
   along(vector: Float64Array): number {

@@ -10,7 +10,11 @@ import { Conditions, type Estimate } from './conditions.js';
 import type { Limit } from './limits.js';
 import { minimumDegree } from './ordering.js';
 
-const MOST_STEPS = 40;
+const MOST_STEPS = 60;
+/** It gives up after this many steps that do not cut the error by the factor. */
+const [PATIENCE, PROGRESS] = [12, 0.8];
+/** While steps still gain, it goes on past the goal, to this share of it. */
+const AIM = 0.01;
 /** A step goes at most this share of the way to a slack or multiplier of 0. */
 const BOUNDARY = 0.995;
 /** Past these, a factorisation takes over 300 MB, or longer than about a hundred ADMM iterations. */
@@ -45,18 +49,22 @@ export class Newton {
     const { limits } = conditions;
     conditions.guessBoundMultipliers();
     moveInside(limits, (goal.startGap * goal.cost) / limits.length);
-    const leastTarget = (0.1 * goal.gap * goal.cost) / limits.length;
+    const leastTarget = (0.1 * AIM * goal.gap * goal.cost) / limits.length;
 
+    let best: { error: number; step: number; estimate?: Estimate } = { error: Infinity, step: 0 };
     for (let step = 0; await this.carryOn(); step++) {
       conditions.linearize(matrix);
       const { violation, gap } = errorsOf(conditions, this.scales);
-      if (violation <= goal.violation && gap <= goal.gap * goal.cost) return conditions.estimate();
-      if (step === MOST_STEPS || !Number.isFinite(violation + gap)) break;
+      const error = Math.max(violation / goal.violation, gap / (goal.gap * goal.cost));
+      if (error < PROGRESS * best.error)
+        best = { error, step, estimate: error <= 1 ? conditions.estimate() : undefined };
+      const isStuck = step - best.step >= (best.estimate ? 2 : PATIENCE);
+      if (best.error <= AIM || isStuck || step === MOST_STEPS || !Number.isFinite(error)) break;
       this.steps++;
       matrix.factor();
       takeStep(conditions, matrix, leastTarget);
     }
-    return undefined;
+    return best.estimate;
   }
 
   private prepareMatrix(): BlockMatrix | null {

@@ -29,8 +29,8 @@ export interface Controls extends Pick<OpfOptions, 'signal' | 'interrupt' | 'onP
 const GAP_SHARE = 0.1;
 /** Newton's method is first tried at this gap. After a failure, the gap must fall by the factor first. */
 const [HANDOVER_GAP, RETRY_FACTOR] = [2e-4, 5];
-/** Where Newton's method ends, unless the tolerance asks for more. */
-const FINISH = { gap: 1e-7, violation: 1e-6 };
+/** Newton's method must reach this, unless the tolerance asks for more. A gap under it needs no finish. */
+const FINISH = { gap: 1e-5, violation: 1e-4 };
 /** Prices this many times the marginal cost mean that the limits cannot all be met. */
 const RUNAWAY_PRICE = 1e6;
 
@@ -133,7 +133,10 @@ class Solve {
     const progress = this.record(totals);
     const gap = Math.max(progress.gap, progress.dualResidual / 2);
     const passes = gap <= GAP_SHARE * controls.tolerance && totals.violation <= controls.tolerance;
-    const handsOver = this.newton && gap <= this.handoverGap && !(passes && gap <= 10 * FINISH.gap);
+    const handsOver =
+      this.newton &&
+      gap <= this.handoverGap &&
+      !(passes && gap <= FINISH.gap && totals.violation <= FINISH.violation);
     if (totals.price > RUNAWAY_PRICE && !passes) return { status: 'infeasible', ...(await admm.read()) };
     if (!passes && !handsOver) return undefined;
 
@@ -190,7 +193,7 @@ class Solve {
       (sum, value, at) => sum + Math.abs(value * snapshot.estimate.prices[at]),
       0,
     );
-    const predicted = await this.refine(snapshot, cost, Math.max((0.1 * worth) / cost, HANDOVER_GAP));
+    const predicted = await this.refine(snapshot, cost, Math.max((0.5 * worth) / cost, HANDOVER_GAP));
     if (predicted) await this.admm.startFrom(predicted.contents);
     return predicted !== undefined;
   }
