@@ -20,8 +20,11 @@ import { type Arrangement, Observations } from './observations.js';
 import { robustSpread } from './robust-spread.js';
 import { scaledFactor, type ScaledFactor } from './scaled-factor.js';
 
-/** `dispersion` is the factor that turns H⁻¹ into a covariance. `threshold` is the one that Huber's loss should have next. */
-export const assessmentColumns = { rss: 0, freedom: 1, dispersion: 2, threshold: 3, spreads: 4 };
+/**
+ * `dispersion` is the factor that turns H⁻¹ into a covariance. `threshold` is the one that Huber's loss should have next.
+ * `openTerm` is the size of the largest term of the model, xᵢ‖∂f/∂xᵢ‖, among the parameters that the data leave open.
+ */
+export const assessmentColumns = { rss: 0, freedom: 1, dispersion: 2, threshold: 3, openTerm: 4, spreads: 5 };
 
 /** A spread is the root of a diagonal entry of H⁻¹. These stand in where there is none. A GPU cannot be relied on to store NaN. */
 export const spreadCodes = { fixed: 0, atBound: -1, undetermined: -2 };
@@ -62,14 +65,16 @@ export function assessKernel(
     );
 
     const free = lanewise`${solution} > ${lower} && ${solution} < ${upper} ? 1 : 0`;
-    const { spreads, rank } = invert(warp, scaledFactor(warp, hessian, free, observations.count));
+    const factor = scaledFactor(warp, hessian, free, observations.count);
+    const { spreads, rank } = invert(warp, factor);
+    const openTerms = lanewise`${spreads} < 0 && ${factor.scales} > 0 ? abs(${solution}) / ${factor.scales} : 0`;
     const freedom = real`${observations.count} - ${rank}`;
     const { dispersion, threshold } =
       loss === 'huber'
         ? robustSpread(warp, observations, (inputs) => predict(x, inputs), rank)
         : { dispersion: real`${rss} / max(${freedom}, 1)`, threshold: 0 };
 
-    warp.storeRow(output, [rss, freedom, dispersion, threshold]);
+    warp.storeRow(output, [rss, freedom, dispersion, threshold, warp.reduce('max', openTerms)]);
     warp.storeVector(
       output,
       lanewise`${free} > 0 ? ${spreads} : ${lower} == ${upper} ? ${spreadCodes.fixed} : ${spreadCodes.atBound}`,

@@ -21,10 +21,11 @@ export class FitData {
   /** How many usable points each fit has: 0 for one with a fault. */
   readonly points: Int32Array;
   readonly faults: Uint8Array;
-  /** The largest weighted observation of each fit, squared. */
+  /** The weighted sum of each fit's squared observations. */
   readonly sizes: Float64Array;
   readonly arrangement: Arrangement;
   private readonly columns: readonly Column[];
+  private readonly own: readonly Column[];
   private readonly weights: Column | undefined;
   private readonly longest: number;
 
@@ -42,14 +43,15 @@ export class FitData {
     this.faults = new Uint8Array(count);
     this.sizes = new Float64Array(count);
 
-    const plain = this.columns.every(({ values }) => isAllFinite(values));
+    const plain = weights === undefined && inputs.every(({ values }) => !hasNaN(values));
     let [even, longest] = [true, 0];
     for (let fit = 0; fit < count; fit++) {
-      this.inspect(fit, plain, areCounts);
+      if (!plain || !this.passesQuickly(fit, areCounts)) this.inspect(fit, areCounts);
       even &&= this.points[fit] === offsets[1] && this.length(fit) === offsets[1];
       longest = Math.max(longest, this.points[fit]);
     }
     this.longest = longest;
+    this.own = this.columns.filter(({ shared }) => !(even && shared));
     this.arrangement = {
       shared: this.columns.map(({ shared }) => even && shared),
       weighted: weights !== undefined,
@@ -70,9 +72,7 @@ export class FitData {
 
   /** How many numbers `pack` gives to one fit. */
   ownLength(fit: number): number {
-    let length = 1;
-    for (const shared of this.arrangement.shared) if (!shared) length += this.points[fit];
-    return length;
+    return 1 + this.own.length * this.points[fit];
   }
 
   /** The usable points of one fit. */
@@ -87,13 +87,18 @@ export class FitData {
     return { inputs: this.inputs.map(usable), observed: usable(this.observed) };
   }
 
-  /** The buffers `samples` and `spans` for these fits. */
-  pack(fits: Int32Array, thresholds?: Float64Array): { samples: Float64Array; spans: Int32Array } {
+  /** The buffers `samples` and `spans` for these fits. `spare` is memory that it may use. */
+  pack(
+    fits: Int32Array,
+    thresholds?: Float64Array,
+    spare?: ArrayBufferLike,
+  ): { samples: Float64Array; spans: Int32Array } {
     const { shared } = this.arrangement;
     let length = this.sharedLength;
     for (const fit of fits) length += this.ownLength(fit);
-    const [samples, spans] = [new Float64Array(length), new Int32Array(2 * fits.length)];
-    const own = this.columns.filter((_, k) => !shared[k]);
+    const hasRoom = spare !== undefined && spare.byteLength >= length * Float64Array.BYTES_PER_ELEMENT;
+    const samples = hasRoom ? new Float64Array(spare, 0, length) : new Float64Array(length);
+    const spans = new Int32Array(2 * fits.length);
     let next = 0;
     for (const [k, column] of this.columns.entries())
       if (shared[k]) next = this.copy(column, 0, samples, next);
@@ -102,7 +107,7 @@ export class FitData {
       spans[2 * row] = next;
       spans[2 * row + 1] = this.points[fit];
       samples[next++] = thresholds ? thresholds[fit] : 0;
-      for (const column of own) next = this.copy(column, fit, samples, next);
+      for (const column of this.own) next = this.copy(column, fit, samples, next);
     }
     return { samples, spans };
   }
@@ -137,7 +142,21 @@ export class FitData {
     return at + kept;
   }
 
-  private inspect(fit: number, allFinite: boolean, areCounts: boolean): void {
+  /** Most fits are whole and sound, and one sum shows it. */
+  private passesQuickly(fit: number, areCounts: boolean): boolean {
+    const { values } = this.observed;
+    const from = this.startOf(this.observed, fit);
+    const end = from + this.length(fit);
+    let size = 0;
+    for (let k = from; k < end; k++) size += values[k] * values[k];
+    if (!(size > 0 && size < Infinity)) return false;
+    if (areCounts) for (let k = from; k < end; k++) if (values[k] < 0) return false;
+    this.points[fit] = end - from;
+    this.sizes[fit] = size;
+    return true;
+  }
+
+  private inspect(fit: number, areCounts: boolean): void {
     const { weights, observed } = this;
     const length = this.length(fit);
     const from = this.startOf(observed, fit);
@@ -146,14 +165,13 @@ export class FitData {
     let fault = 0;
     for (let point = 0; point < length; point++) {
       const weight = weights ? this.cell(weights, fit, point) : 1;
-      if (allFinite ? weight === 0 : this.isMissing(fit, point)) continue;
+      if (this.isMissing(fit, point)) continue;
       const value = observed.values[from + point];
       if (weight < 0 || weight === Infinity) fault = faults.weight;
       else if (Math.abs(value) === Infinity) fault = faults.infinite;
       else if (areCounts && value < 0) fault = faults.count;
       // A square that underflows must still differ from an observation of 0.
-      const square = value === 0 ? 0 : weight * value * value + Number.MIN_VALUE;
-      if (square > size) size = square;
+      if (value !== 0) size += Math.max(weight * value * value, Number.MIN_VALUE);
       kept++;
     }
     this.faults[fit] = kept === 0 ? faults.empty : fault;
@@ -162,7 +180,7 @@ export class FitData {
   }
 }
 
-function isAllFinite(values: Numbers): boolean {
-  for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) return false;
-  return true;
+function hasNaN(values: Numbers): boolean {
+  for (let k = 0; k < values.length; k++) if (Number.isNaN(values[k])) return true;
+  return false;
 }

@@ -4,6 +4,7 @@ import { dot } from '../linear/blas.js';
 import { trtrs } from '../linear/cholesky.js';
 import type { Box } from '../tron/geometry.js';
 import type { Objective } from '../tron/objective.js';
+import { linearFirst, type Linearity } from './linear-first.js';
 import { losses, type LossName } from './losses.js';
 import { type NormalEquations, normalEquations, type Predict } from './normal-equations.js';
 import type { Observations } from './observations.js';
@@ -11,6 +12,7 @@ import { scaledFactor } from './scaled-factor.js';
 
 export interface FitObjectiveOptions {
   readonly predict: Predict;
+  readonly linearity: Linearity;
   readonly loss: LossName;
   readonly box: Box;
   readonly tolerance: Real;
@@ -26,11 +28,20 @@ export function fitObjective(
     const equations = normalEquations(warp, observations, options.predict, x, (predicted, point) =>
       losses[options.loss](predicted, point, observations.threshold),
     );
-    const settled = isSettled(warp, warp.vector(x), equations, observations.count, options);
+    const [point, slopes] = [warp.vector(x), warp.vector(equations.gradient)];
+    const { lower, upper } = options.box;
+    const free = lanewise`(${slopes} > 0 ? ${point} > ${lower} : ${point} < ${upper}) ? 1 : 0`;
+    const settled = isSettled(warp, point, free, equations, observations.count, options.tolerance);
+    const { gradient, hessian } = linearFirst(
+      options.linearity,
+      x,
+      (k) => holds`${free.at(k)} > 0`,
+      equations,
+    );
     return {
       value: real`${equations.deviance} / 2`,
-      gradient: equations.gradient.map((entry) => real`${settled} ? 0 : ${entry}`),
-      hessian: () => equations.hessian,
+      gradient: gradient.map((entry) => real`${settled} ? 0 : ${entry}`),
+      hessian: () => hessian,
     };
   };
 }
@@ -42,12 +53,12 @@ export function fitObjective(
 function isSettled(
   warp: Warp,
   x: Vector,
+  free: Vector,
   { deviance, gradient, hessian }: NormalEquations,
   points: Real,
-  { box, tolerance }: FitObjectiveOptions,
+  tolerance: Real,
 ): Bool {
   const slopes = warp.vector(gradient);
-  const free = lanewise`(${slopes} > 0 ? ${x} > ${box.lower} : ${x} < ${box.upper}) ? 1 : 0`;
   const roots = lanewise`sqrt(${warp.vector(hessian.map((entries, row) => entries[row]))})`;
   const rounding = warp.reduce('max', lanewise`${free} > 0 ? abs(${x}) * ${roots} : 0`);
   const allowed = real`${tolerance} * sqrt(max(${deviance}, 0)) + ${warp.format.epsilon} * ${rounding}`;

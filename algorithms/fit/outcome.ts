@@ -10,7 +10,7 @@ const statusMessages: Readonly<Record<Status, string>> = {
   'iteration-limit':
     'The iteration limit came first. Start closer, bound a parameter that runs away, or raise the limit.',
   stalled:
-    'No step improves the fit, yet it is not at a minimum. Start elsewhere, add bounds that keep the model defined and smooth, or use a higher precision.',
+    'No step improves the fit, yet it is not at a minimum. Start elsewhere, add bounds that keep the model defined and smooth (and a Poisson mean above 0), or use a higher precision.',
   unbounded: 'A parameter grows without limit. Bound it, start elsewhere, or use a simpler model.',
   'non-finite':
     'At the start, the model or its slope is NaN or infinite for some point, or a Poisson mean is not above 0. Start elsewhere.',
@@ -19,6 +19,9 @@ const statusMessages: Readonly<Record<Status, string>> = {
 
 /** Squares of the observations underflow, and every fit would seem perfect. */
 const tooSmall = Object.keys(faults).length + 1;
+const tooFew = tooSmall + 1;
+/** The fit has slid down a valley with no end, until rounding hid the slope. */
+const cancelling = tooSmall + 2;
 
 const faultMessages: Readonly<Record<number, string>> = {
   [faults.empty]: 'There is nothing to fit: every point is missing or has a weight of 0.',
@@ -26,6 +29,9 @@ const faultMessages: Readonly<Record<number, string>> = {
   [faults.count]: 'An observed value is negative, and the Poisson loss is for counts.',
   [faults.infinite]: 'An observed value is infinite. Give NaN for a missing one.',
   [tooSmall]: 'The observed values are too small to square in this precision. Rescale them, or use f64.',
+  [tooFew]: 'There are fewer points than parameters to fit. Fix a parameter, or use a simpler model.',
+  [cancelling]:
+    'Parameters have grown until their terms cancel, and precision is lost. Start closer, add bounds, centre the inputs, or use a simpler model.',
 };
 
 export class FitOutcome {
@@ -51,9 +57,21 @@ export class FitOutcome {
     this.rss = new Float64Array(data.count).fill(NaN);
     this.points = data.points;
     this.faults = data.faults.slice();
+    const mostCancellation = epsilon ** (-1 / 8);
     for (let fit = 0; fit < data.count; fit++) {
       if (data.sizes[fit] > 0 && data.sizes[fit] * epsilon < tiny) this.faults[fit] ||= tooSmall;
+      if (data.points[fit] < n && data.points[fit] < this.countFree(fit)) this.faults[fit] ||= tooFew;
       if (this.faults[fit]) output.statusCodes[fit] = statusCodes['invalid-input'];
+      const openTerm = this.cell(fit, assessmentColumns.openTerm);
+      if (
+        openTerm > 0 &&
+        this.status(fit) === 'converged' &&
+        data.sizes[fit] > 0 &&
+        openTerm > mostCancellation * Math.sqrt(data.sizes[fit])
+      ) {
+        this.faults[fit] = cancelling;
+        output.statusCodes[fit] = statusCodes.stalled;
+      }
       const code = output.statusCodes[fit];
       if (code === statusCodes['invalid-input']) this.parameters.fill(NaN, fit * n, (fit + 1) * n);
       else if (code !== statusCodes['non-finite']) this.rss[fit] = this.cell(fit, assessmentColumns.rss);
@@ -82,6 +100,11 @@ export class FitOutcome {
 
   private cell(fit: number, column: number): number {
     return this.output.assessment[fit * this.width + column];
+  }
+
+  private countFree(fit: number): number {
+    return this.names.filter((_, k) => this.cell(fit, assessmentColumns.spreads + k) !== spreadCodes.fixed)
+      .length;
   }
 
   private noise(fit: number): number {

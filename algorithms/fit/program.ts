@@ -3,6 +3,7 @@ import { defineProgram, type Precision, type Program } from '../../core/index.js
 import { estimateWork, staticIntegers, walk } from '../../core/ir/walk.js';
 import { settings, solveKernel } from '../batch/program.js';
 import { assessKernel, loadBox } from './assess.js';
+import { linearityOf } from './linear-first.js';
 import type { LossName } from './losses.js';
 import type { Predict } from './normal-equations.js';
 import { fitObjective } from './objective.js';
@@ -15,11 +16,13 @@ export function fitProgram(
   loss: LossName,
   arrangement: Arrangement,
 ): Program {
+  const inputs = arrangement.shared.length - (arrangement.weighted ? 2 : 1);
   const solve = solveKernel(
     parameters,
     (warp) =>
       fitObjective(warp, new Observations(warp, arrangement), {
         predict,
+        linearity: linearityOf(predict, parameters, inputs),
         loss,
         box: loadBox(warp),
         tolerance: warp.load(settings, 0, 0),

@@ -129,6 +129,8 @@ export class FitRunner {
     const { data } = batch;
     const n = this.parameters;
     const assessment = assessmentBuffer(n);
+    // Fresh memory for every piece would cost as much as packing it.
+    const [spare, inUse] = [[] as ArrayBufferLike[], new Map<number, ArrayBufferLike>()];
     for (let done = 0; done < fits.length;) {
       const { run, length } = this.nextRun(data, fits.subarray(done));
       const compiled = await this.compiled(settings.loss, data.arrangement);
@@ -142,16 +144,18 @@ export class FitRunner {
             const [start, lower, upper] = [batch.start, batch.lower, batch.upper].map((rows) =>
               gather(rows, n, piece),
             );
-            return { start, lower, upper, ...data.pack(piece, thresholds) };
+            const packed = data.pack(piece, thresholds, spare.pop());
+            inUse.set(first, packed.samples.buffer);
+            return { start, lower, upper, ...packed };
           },
           async afterPiece(session, first, end) {
             await session.run(['assess'], { signal: settings.signal });
-            scatter(
-              await session.read(assessment.name),
-              assessment.width,
-              run.subarray(first, end),
-              output.assessment,
-            );
+            spare.push(inUse.get(first)!);
+            inUse.delete(first);
+            const { name, width } = assessment;
+            const piece = run.subarray(first, end);
+            if (isUnbroken(piece)) await session.read(name, rowsOf(output.assessment, width, piece));
+            else scatter(await session.read(name), width, piece, output.assessment);
           },
         },
         {
@@ -205,9 +209,13 @@ function isUnbroken(fits: Int32Array): boolean {
   return fits.at(-1)! - fits[0] === fits.length - 1;
 }
 
+function rowsOf<Rows extends Numbers>(rows: Rows, width: number, unbroken: Int32Array): Rows {
+  return rows.subarray(unbroken[0] * width, (unbroken[0] + unbroken.length) * width) as Rows;
+}
+
 function gather(rows: Numbers, width: number, fits: Int32Array): Numbers {
   if (rows.length === width) return rows;
-  if (isUnbroken(fits)) return rows.subarray(fits[0] * width, (fits[0] + fits.length) * width);
+  if (isUnbroken(fits)) return rowsOf(rows, width, fits);
   const picked = new Float64Array(fits.length * width);
   fits.forEach((fit, row) => picked.set(rows.subarray(fit * width, (fit + 1) * width), row * width));
   return picked;
