@@ -42,10 +42,12 @@ export function updateWeights(
   x: Vector,
   gradient: Vector,
   hessian: Matrix,
+  trustCurvature: boolean,
 ): void {
   const curvature = warp.vector((lane) => hessian.at(lane, lane));
   const slope = lanewise`abs(${gradient}) / (${blindStep} * max(abs(${x}), 1))`;
-  copy(lanewise`max(abs(${curvature}), ${slope}, ${weightMemory} * ${weights})`, weights);
+  const least = trustCurvature ? lanewise`${curvature} > ${warp.format.tiny} ? 0 : ${slope}` : slope;
+  copy(lanewise`max(abs(${curvature}), ${least}, ${weightMemory} * ${weights})`, weights);
 }
 
 /** A variable that the objective has not yet depended on gets the weight 1. */

@@ -34,6 +34,8 @@ export interface TronOptions {
   readonly resume?: Partial<Checkpoint>;
   /** False accepts any point with a small gradient, which saves a factorisation for each warm start. Default true. */
   readonly leaveSaddles?: boolean;
+  /** True where the Hessian is a sum of squares, as Gauss and Newton's is: its diagonal then always tells a variable's scale. */
+  readonly gaussNewton?: boolean;
 }
 
 export class State {

@@ -22,7 +22,7 @@ export interface Plan {
 export function planStep(state: State, projected: Vector): Plan {
   const { warp, x, box, hessian, radius, options } = state;
   const shift = state.damping.begin(radius);
-  updateWeights(warp, state.weights, x, projected, hessian);
+  updateWeights(warp, state.weights, x, projected, hessian, options.gaussNewton ?? false);
   const weights = positiveWeights(warp, state.weights);
 
   const gradient = lanewise`${projected}`;
