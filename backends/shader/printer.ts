@@ -1,0 +1,144 @@
+/**
+ * Prints a kernel's statements in a C-style shading language. The kernel is in f32, has been through
+ * `expandElementary` and a layout, and its names in the text are `v`, `m` or `pass` and a number.
+ */
+import { KernelError } from '../../core/errors.js';
+import { isPrimitive } from '../../core/ir/operations.js';
+import type { LocalId, StatementOf, ValueId } from '../../core/ir/program.js';
+import type { ThreadBlock, ThreadKernel, ThreadStatement } from '../../core/layouts/warp-ir.js';
+import { commonOperations, type Dialect, type Spellings } from './dialect.js';
+
+export function realLiteral(value: number, dialect: Dialect): string {
+  const single = Math.fround(value);
+  if (!Number.isFinite(single)) return dialect.nonFinite(single);
+  // Nine digits name an f32 exactly, but would round the largest one up and out of range.
+  const digits = Math.abs(single) > 3e38 ? Math.abs(single) : Number(Math.abs(single).toPrecision(9));
+  const text = `${digits}${/[.e]/.test(String(digits)) ? '' : '.0'}${dialect.realSuffix}`;
+  return single < 0 || Object.is(single, -0) ? `(-${text})` : text;
+}
+
+class Printer {
+  readonly lines: string[] = [];
+  private readonly spellings: Spellings;
+  private depth = 1;
+
+  constructor(
+    private readonly kernel: ThreadKernel,
+    private readonly dialect: Dialect,
+  ) {
+    this.spellings = { ...commonOperations, ...dialect.operations };
+  }
+
+  block(block: ThreadBlock): void {
+    for (const statement of block) this.statement(statement);
+  }
+
+  private line(text: string): void {
+    this.lines.push('  '.repeat(this.depth) + text);
+  }
+
+  private nested(head: string, block: ThreadBlock): void {
+    this.line(`${head} {`);
+    this.depth++;
+    this.block(block);
+    this.depth--;
+    this.line('}');
+  }
+
+  private readonly operand = (id: ValueId): string => {
+    const { type, constant } = this.kernel.values[id];
+    if (constant === undefined) return `v${id}`;
+    if (type === 'real') return realLiteral(constant, this.dialect);
+    if (type === 'bool') return String(constant === 1);
+    const whole = Math.max(1 - 2 ** 31, Math.min(2 ** 31 - 1, constant));
+    return whole < 0 ? `(${whole})` : String(whole);
+  };
+
+  private define(id: ValueId, expression: string): void {
+    this.line(`${this.dialect.constant(this.kernel.values[id].type, `v${id}`, expression)};`);
+  }
+
+  private element(local: LocalId, index: readonly ValueId[]): string {
+    const { lanes, values } = this.kernel;
+    // Unrolling can leave a literal index out of range in a branch that never runs, which compilers refuse.
+    const [row, column] = index.map((id) => {
+      const { constant } = values[id];
+      return constant === undefined ? this.operand(id) : Math.max(0, Math.min(lanes - 1, constant));
+    });
+    if (row === undefined) return `m${local}`;
+    return column === undefined ? `m${local}[${row}]` : `m${local}[${row} * ${lanes} + ${column}]`;
+  }
+
+  private declaration(local: LocalId): string {
+    const { dialect, kernel } = this;
+    const { type, shape } = kernel.locals[local];
+    if (shape === 'scalar') return dialect.variable(type, `m${local}`);
+    return dialect.array(`m${local}`, shape === 'vector' ? kernel.lanes : kernel.lanes ** 2);
+  }
+
+  private expression({ op, args }: StatementOf<'apply'>): string {
+    if (!isPrimitive(op)) return this.refuse(op);
+    const isInteger = this.kernel.values[args[args.length - 1]].type === 'int';
+    const spell = (isInteger && this.dialect.integerOperations?.[op]) || this.spellings[op];
+    const [a, b, c] = args.map(this.operand);
+    return spell(a, b, c);
+  }
+
+  private count(counter: string, from: string, to: string, body: ThreadBlock): void {
+    const start = this.dialect.variable('int', counter, from);
+    this.nested(`for (${start}; ${counter} < ${to}; ${counter}++)`, body);
+  }
+
+  private refuse(what: string): never {
+    throw new KernelError(`Kernel ${this.kernel.name} still has "${what}", which a shader cannot express.`);
+  }
+
+  private statement(statement: ThreadStatement): void {
+    const { dialect, operand } = this;
+    switch (statement.kind) {
+      case 'apply':
+        return this.define(statement.id, this.expression(statement));
+      case 'instance':
+        return this.define(statement.id, dialect.instance);
+      case 'load':
+        return this.define(
+          statement.id,
+          dialect.load(statement.buffer, operand(statement.row), operand(statement.column)),
+        );
+      case 'store':
+        return this.line(
+          dialect.store(statement.buffer, operand(statement.column), operand(statement.value)),
+        );
+      case 'declare':
+        return this.line(`${this.declaration(statement.local)};`);
+      case 'get':
+        return this.define(statement.id, this.element(statement.local, statement.index));
+      case 'set':
+        return this.line(`${this.element(statement.local, statement.index)} = ${operand(statement.value)};`);
+      case 'when':
+        this.nested(`if (${operand(statement.condition)})`, statement.body);
+        if (statement.otherwise.length > 0) this.nested('else', statement.otherwise);
+        return;
+      case 'loop':
+        return this.count(`pass${this.depth}`, '0', String(statement.limit), statement.body);
+      case 'exit':
+        return this.line(`if (${operand(statement.condition)}) { break; }`);
+      case 'range':
+        return this.count(`v${statement.id}`, operand(statement.from), operand(statement.to), statement.body);
+      case 'lanes':
+      case 'reduce':
+        return this.refuse(statement.kind);
+      default: {
+        const text = dialect.cooperate?.(statement, operand) ?? this.refuse(statement.kind);
+        return 'id' in statement ? this.define(statement.id, text) : this.line(text);
+      }
+    }
+  }
+}
+
+/** The statements alone. The caller puts them in a function, and defines what its dialect refers to. */
+export function printBody(kernel: ThreadKernel, dialect: Dialect): string {
+  const printer = new Printer(kernel, dialect);
+  printer.block(kernel.body);
+  return printer.lines.join('\n');
+}
