@@ -30,6 +30,7 @@ export interface FitInput {
   readonly fixed?: readonly string[];
 }
 
+const mostFits = 2 ** 27;
 const inputKeys = ['count', 'points', 'inputs', 'observed', 'weights', 'start', 'lower', 'upper', 'fixed'];
 
 function measurements(name: string, given: unknown): Rows {
@@ -53,6 +54,7 @@ function parameterRows(what: string, given: unknown, names: readonly string[], a
 /** Where each fit's points start, and last, where they end. */
 function offsetsOf(
   { count, points }: FitInput,
+  observed: Rows,
   columns: readonly Rows[],
   perFit: readonly Rows[],
 ): Float64Array {
@@ -69,6 +71,7 @@ function offsetsOf(
   }
   const lengths = columns.map(({ length }) => length);
   const [shortest, longest] = [Math.min(...lengths), Math.max(...lengths)];
+  if (!count && observed.length === 0) return new Float64Array(1);
   const telling = perFit.find((rows) => !rows.isShared && rows.length % rows.width === 0);
   const told = count ?? (telling && telling.length / telling.width);
   // Columns of one length hold a row for each fit, unless that cannot be.
@@ -78,14 +81,11 @@ function offsetsOf(
       `${telling!.name} has ${told} rows, so the data could be ${longest} points for all fits or ${longest / told} for each. Give points.`,
     );
   const each = points === undefined ? (divides ? longest / told : shortest) : checkWhole('points', points, 0);
-  const fits =
-    count ?? (longest > each && each > 0 ? Math.floor(longest / each) : (told ?? (longest > 0 ? 1 : 0)));
+  const fits = count ?? (longest > each && each > 0 ? Math.floor(longest / each) : (told ?? 1));
   if (fits > mostFits)
     throw new InputError(`A batch takes at most ${mostFits} fits, and this one has ${fits}.`);
   return new Float64Array(fits + 1).map((_, fit) => fit * each);
 }
-
-const mostFits = 2 ** 27;
 
 function columnOf(rows: Rows, offsets: Float64Array): Column {
   const count = offsets.length - 1;
@@ -159,6 +159,7 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): F
 
   const offsets = offsetsOf(
     input,
+    observed,
     [...inputs, observed, ...(weights ? [weights] : [])],
     [given, lower, upper],
   );

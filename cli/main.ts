@@ -3,11 +3,13 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { WarptronError } from '../api/command-support.js';
 import { addBackendsCommand } from './backends.js';
+import { addCompareCommand } from './compare.js';
 import { addOpfCommand } from './opf.js';
+import { addFitCommand } from './fit.js';
 import { EXIT } from './shared/exit.js';
 import { printError } from './shared/terminal.js';
 
-const COMMANDS = [addOpfCommand, addBackendsCommand];
+const COMMANDS = [addOpfCommand, addFitCommand, addBackendsCommand, addCompareCommand];
 
 const { version, description } = createRequire(import.meta.url)('warptron/package.json');
 
