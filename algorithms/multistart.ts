@@ -35,7 +35,7 @@ export function spreadStarts({ lower, upper }: Region, count: number, seed: numb
 export interface Cluster {
   /** The row that came first. */
   readonly leader: number;
-  members: number;
+  readonly members: number[];
 }
 
 /** Takes the listed rows of `points` in order. One joins the first leader that is within `reach` along every variable. */
@@ -52,9 +52,9 @@ export function clusters(points: Float64Array, rows: readonly number[], reach: r
       reach.every((length, k) => Math.abs(points[row * n + k] - points[leader * n + k]) <= length);
     const home =
       cells.get(cell)?.find(isNear) ?? cells.get(cell - 1)?.find(isNear) ?? cells.get(cell + 1)?.find(isNear);
-    if (home) home.members++;
+    if (home) home.members.push(row);
     else {
-      found.push({ leader: row, members: 1 });
+      found.push({ leader: row, members: [row] });
       if (!cells.has(cell)) cells.set(cell, []);
       cells.get(cell)!.push(found.at(-1)!);
     }

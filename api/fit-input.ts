@@ -175,7 +175,7 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): F
     offsets,
     inputs.map((rows) => columnOf(rows, offsets)),
     columnOf(observed, offsets),
-    { weights: weights && columnOf(weights, offsets), areCounts },
+    { weights: weights && columnOf(weights, offsets), areCounts, parameters: model.parameters.length },
   );
 
   const start = withGuesses(model, given, data);

@@ -21,6 +21,8 @@ export interface FitOptions extends SolveOptions {
    * the units. Default 1e-6. With 0, it goes to the limit of the precision.
    */
   readonly tolerance?: number;
+  /** For each fit. Default 2,000. */
+  readonly maxIterations?: number;
   /** For Huber's loss: the weighted residual past which a point is an outlier. Default: 1.345 times each fit's own noise. */
   readonly threshold?: number;
   /** For least squares: the weights are exactly 1 / variance, so the residuals do not rescale the standard errors. */
@@ -58,6 +60,9 @@ export interface Fitter {
   dispose(): Promise<void>;
 }
 
+/** Gauss-Newton steps creep along a curved valley, where Newton's would not. */
+const defaultIterations = 2000;
+
 function settingsOf(options: FitOptions): FitSettings {
   checkKeys('the options of a fit', options, ['loss', 'threshold', 'absoluteWeights', ...solveOptionKeys]);
   const { loss = 'squares', threshold, absoluteWeights = false } = options;
@@ -72,7 +77,11 @@ function settingsOf(options: FitOptions): FitSettings {
     throw new InputError(
       'Under the loss huber, standard errors come from the residuals, so weights cannot be absolute.',
     );
-  return { ...withDefaults(options), loss, threshold };
+  return {
+    ...withDefaults({ ...options, maxIterations: options.maxIterations ?? defaultIterations }),
+    loss,
+    threshold,
+  };
 }
 
 function fitsOf(outcome: FitOutcome, iterations: Uint32Array, width: number): Fits {
@@ -111,6 +120,8 @@ export async function createFitter(model: Model, options: BackendOptions = {}): 
       const settings = settingsOf(fitOptions);
       const areCounts = settings.loss === 'poisson';
       const batch = fitBatchOf(model, input, areCounts);
+      const { count, passes, arrangement } = batch.data;
+      const load = { count, cost: (passes * arrangement.stride * names.length) / 4 };
       return engine.use(async (runner) => {
         const output = await runner.fit(batch, settings);
         const knownNoise = areCounts || (fitOptions.absoluteWeights ?? false);
@@ -122,7 +133,7 @@ export async function createFitter(model: Model, options: BackendOptions = {}): 
           knownNoise,
         );
         return fitsOf(outcome, output.iterations, names.length);
-      });
+      }, load);
     },
     dispose: () => engine.dispose(),
   };

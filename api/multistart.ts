@@ -90,7 +90,7 @@ function summarize(solved: BatchResult, polished: BatchResult, reach: readonly n
   const converged = rows.filter((row) => statuses[row] === 'converged');
   const minima = clusters(polished.x, converged, reach).map(({ leader, members }) => ({
     ...solved.at(leader),
-    hits: members,
+    hits: members.length,
   }));
 
   const lowest = solved.at(

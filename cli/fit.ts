@@ -42,7 +42,7 @@ export function addFitCommand(program: Command): void {
       positiveNumber,
     )
     .option('--tolerance <share>', 'the step left, relative to the residuals (default: 1e-6)', tolerance)
-    .option('--max-iterations <count>', 'for each fit (default: 500)', positiveInteger)
+    .option('--max-iterations <count>', 'for each fit (default: 2000)', positiveInteger)
     .option('--delimiter <character>', 'what separates the cells (default: detected)', delimiter)
     .addOption(
       new Option('--decimal <mark>', 'the decimal mark (default: detected)').choices(['point', 'comma']),

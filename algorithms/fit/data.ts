@@ -1,5 +1,5 @@
 /** The observations of a batch of fits: checked, rid of missing values, and packed for a kernel. */
-import type { Arrangement } from './observations.js';
+import { type Arrangement, strideFor } from './observations.js';
 
 export type Numbers = Float64Array | Float32Array;
 
@@ -11,10 +11,6 @@ export interface Column {
 
 /** Why a fit was not attempted. 0 is none. */
 export const faults = { empty: 1, weight: 2, count: 3, infinite: 4 } as const;
-
-/** Past this many points a pass of the loop takes several, since some GPU drivers cut loops at 65,535 passes. */
-const mostSinglePasses = 4096;
-const longStride = 8;
 
 export class FitData {
   readonly count: number;
@@ -34,7 +30,7 @@ export class FitData {
     private readonly offsets: Float64Array,
     private readonly inputs: readonly Column[],
     private readonly observed: Column,
-    { weights, areCounts }: { weights?: Column; areCounts: boolean },
+    { weights, areCounts, parameters }: { weights?: Column; areCounts: boolean; parameters: number },
   ) {
     const count = (this.count = offsets.length - 1);
     this.weights = weights;
@@ -56,7 +52,7 @@ export class FitData {
       shared: this.columns.map(({ shared }) => even && shared),
       weighted: weights !== undefined,
       even,
-      stride: longest > mostSinglePasses ? longStride : 1,
+      stride: strideFor(parameters, longest),
     };
   }
 
@@ -67,12 +63,12 @@ export class FitData {
 
   /** How many numbers `pack` gives to the shared columns. */
   get sharedLength(): number {
-    return this.arrangement.shared.filter(Boolean).length * this.longest;
+    return this.arrangement.shared.filter(Boolean).length * this.padded(this.longest);
   }
 
-  /** How many numbers `pack` gives to one fit. */
+  /** How many numbers `pack` gives to one fit, at most. */
   ownLength(fit: number): number {
-    return 1 + this.own.length * this.points[fit];
+    return this.arrangement.stride + this.own.length * this.padded(this.points[fit]);
   }
 
   /** The usable points of one fit. */
@@ -93,9 +89,11 @@ export class FitData {
     thresholds?: Float64Array,
     spare?: ArrayBufferLike,
   ): { samples: Float64Array; spans: Int32Array } {
-    const { shared } = this.arrangement;
-    let length = this.sharedLength;
+    const { shared, stride } = this.arrangement;
+    let length = this.sharedLength - (thresholds ? 0 : stride * fits.length);
     for (const fit of fits) length += this.ownLength(fit);
+    // A buffer must have a row even when no fit has a point.
+    length ||= stride;
     const hasRoom = spare !== undefined && spare.byteLength >= length * Float64Array.BYTES_PER_ELEMENT;
     const samples = hasRoom ? new Float64Array(spare, 0, length) : new Float64Array(length);
     const spans = new Int32Array(2 * fits.length);
@@ -104,12 +102,19 @@ export class FitData {
       if (shared[k]) next = this.copy(column, 0, samples, next);
     for (let row = 0; row < fits.length; row++) {
       const fit = fits[row];
-      spans[2 * row] = next;
+      if (thresholds) {
+        samples[next] = thresholds[fit];
+        next += stride;
+      }
+      spans[2 * row] = next / stride;
       spans[2 * row + 1] = this.points[fit];
-      samples[next++] = thresholds ? thresholds[fit] : 0;
       for (const column of this.own) next = this.copy(column, fit, samples, next);
     }
     return { samples, spans };
+  }
+
+  private padded(points: number): number {
+    return Math.ceil(points / this.arrangement.stride) * this.arrangement.stride;
   }
 
   private length(fit: number): number {
@@ -130,7 +135,7 @@ export class FitData {
     return this.weights !== undefined && this.cell(this.weights, fit, point) === 0;
   }
 
-  /** Returns the place after the last one written. */
+  /** Returns where the next row of `target` starts. */
   private copy(column: Column, fit: number, target: Float64Array, at: number): number {
     const { values } = column;
     const from = this.startOf(column, fit);
@@ -139,7 +144,7 @@ export class FitData {
     else
       for (let k = 0, next = at; next < at + kept; k++)
         if (!this.isMissing(fit, k)) target[next++] = values[from + k];
-    return at + kept;
+    return at + this.padded(kept);
   }
 
   /** Most fits are whole and sound, and one sum shows it. */

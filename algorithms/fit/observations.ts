@@ -1,11 +1,10 @@
 /**
- * How a kernel finds a fit's observations. All numbers are in one long buffer, `samples`: first the columns
- * that every fit shares, then each fit's own. That keeps a fit within the eight buffers that WebGPU promises.
+ * How a kernel finds a fit's observations. All numbers are in one long buffer, `samples`: first the columns that
+ * every fit shares, then each fit's own. A column starts on a new row of the buffer, and fills whole rows.
  */
 import {
   type BufferShape,
   defineBuffer,
-  holds,
   type Int,
   real,
   type Real,
@@ -13,10 +12,8 @@ import {
   type Warp,
 } from '../../core/index.js';
 
-export const samples: BufferShape = defineBuffer('samples', 1);
-
-/** A row a fit: where its own numbers start in `samples`, and how many points it has. */
-export const spans: BufferShape = defineBuffer('spans', 2, 'int');
+/** A row a fit: the row of `samples` where its own columns start, and how many points it has. */
+const spans: BufferShape = defineBuffer('spans', 2, 'int');
 
 /** What a kernel must know of the data when it is compiled. */
 export interface Arrangement {
@@ -25,7 +22,7 @@ export interface Arrangement {
   readonly weighted: boolean;
   /** Whether all fits have equally many points. Their loop then needs no masks. */
   readonly even: boolean;
-  /** How many points one pass of the loop takes. */
+  /** The width of `samples`: how many points one pass of the loop takes. */
   readonly stride: number;
 }
 
@@ -35,50 +32,61 @@ export interface Point {
   readonly weight: Real;
 }
 
-export type Combine = (total: Real, term: Real) => Real;
-
-const add: Combine = (total, term) => real`${total} + ${term}`;
+/**
+ * Points taken together share the work of finding their row, which pays while a model's sums are few.
+ * Long fits take more, since some GPU drivers cut loops at 65,535 passes.
+ */
+export function strideFor(parameters: number, points: number): number {
+  if (parameters > 16) return 1;
+  return points > 4096 ? 8 : parameters <= 6 ? 4 : 1;
+}
 
 export class Observations {
   readonly count: Value;
-  /** Huber's threshold, which stands just before the fit's own columns. */
+  /** Huber's threshold, which has the row before the fit's own columns. */
   readonly threshold: Value;
+  private readonly samples: BufferShape;
   private readonly starts: Int[];
 
   constructor(
     private readonly warp: Warp,
     private readonly arrangement: Arrangement,
   ) {
+    const { stride, even, shared } = arrangement;
+    this.samples = defineBuffer('samples', stride);
     const first = warp.load(spans, 0);
-    this.count = warp.load(spans, 1, arrangement.even ? 0 : warp.instance);
-    this.threshold = warp.load(samples, 0, first);
+    this.count = warp.load(spans, 1, even ? 0 : warp.instance);
+    this.threshold = warp.load(this.samples, 0, real`${first} - 1`);
+    const rows = real`quotient(${this.count} + ${stride - 1}, ${stride})`;
     let [sharedSoFar, ownSoFar] = [0, 0];
-    this.starts = arrangement.shared.map((shared) =>
-      shared ? real`${sharedSoFar++} * ${this.count}` : real`${first} + 1 + ${ownSoFar++} * ${this.count}`,
+    this.starts = shared.map((isShared) =>
+      isShared ? real`${sharedSoFar++} * ${rows}` : real`${first} + ${ownSoFar++} * ${rows}`,
     );
   }
 
-  /** Totals each of `length` terms over the points, in a run-time loop. `combine` must leave a total alone when given 0. */
-  total(length: number, termsOf: (point: Point) => readonly Real[], combine: Combine = add): Real[] {
+  /** Sums each of `length` terms over the points, in a run-time loop. */
+  total(length: number, termsOf: (point: Point) => readonly Real[]): Real[] {
     const { warp, count } = this;
     const { stride } = this.arrangement;
     const totals = Array.from({ length }, () => warp.variable(0));
-    const passes = stride === 1 ? count : real`quotient(${count} + ${stride - 1}, ${stride})`;
-    warp.range(0, passes, (pass) => {
-      let terms = termsOf(this.at(real`${pass} * ${stride}`));
-      for (let step = 1; step < stride; step++) {
-        const index = real`${pass} * ${stride} + ${step}`;
-        const more = termsOf(this.at(real`min(${index}, ${count} - 1)`));
-        const present = holds`${index} < ${count}`;
-        terms = terms.map((term, k) => combine(term, real`${present} ? ${more[k]} : 0`));
-      }
-      totals.forEach((total, k) => total.set(combine(total.get(), terms[k])));
+    const add = (terms: readonly Real[]): void =>
+      totals.forEach((total, k) => total.set(real`${total} + ${terms[k]}`));
+    const fullRows = real`quotient(${count}, ${stride})`;
+    warp.range(0, fullRows, (row) => {
+      let sums = termsOf(this.at(row, 0));
+      for (let column = 1; column < stride; column++)
+        sums = termsOf(this.at(row, column)).map((term, k) => real`${sums[k]} + ${term}`);
+      add(sums);
     });
+    if (stride > 1)
+      warp.range(0, real`${count} - ${fullRows} * ${stride}`, (column) =>
+        add(termsOf(this.at(fullRows, column))),
+      );
     return totals.map((total) => total.get());
   }
 
-  private at(index: Int): Point {
-    const cells = this.starts.map((start) => this.warp.load(samples, 0, real`${start} + ${index}`));
+  private at(row: Int, column: Int): Point {
+    const cells = this.starts.map((start) => this.warp.load(this.samples, column, real`${start} + ${row}`));
     const weight = this.arrangement.weighted ? cells.pop()! : 1;
     return { observed: cells.pop()!, inputs: cells, weight };
   }

@@ -8,7 +8,7 @@ import { assessmentBuffer, assessmentColumns } from './assess.js';
 import type { FitData, Numbers } from './data.js';
 import type { LossName } from './losses.js';
 import type { Predict } from './normal-equations.js';
-import type { Arrangement } from './observations.js';
+import { type Arrangement, strideFor } from './observations.js';
 import { fitProgram, shareOfPass } from './program.js';
 
 export interface FitBatch {
@@ -64,7 +64,12 @@ export class FitRunner {
   ): Promise<FitRunner> {
     const fitter = new FitRunner(device, parameters, predict);
     const shared = [...Array<boolean>(inputs).fill(true), false];
-    const { runner } = await fitter.compiled('squares', { shared, weighted: false, even: true, stride: 1 });
+    const { runner } = await fitter.compiled('squares', {
+      shared,
+      weighted: false,
+      even: true,
+      stride: strideFor(parameters, 0),
+    });
     fitter.info = runner.info;
     return fitter;
   }
@@ -180,7 +185,7 @@ export class FitRunner {
       length += data.ownLength(fits[taken++]);
     if (taken > 0) return { run: fits.subarray(0, taken), length };
     throw new BackendError(
-      `Fit ${fits[0]} has ${sharedLength + data.ownLength(fits[0]) - 1} numbers in its inputs, observed values and weights, and this device (${this.device.description}) takes fewer than ${room}.`,
+      `Fit ${fits[0]} needs room for ${sharedLength + data.ownLength(fits[0])} numbers, and this device (${this.device.description}) takes at most ${room}.`,
     );
   }
 
