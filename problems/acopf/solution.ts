@@ -51,7 +51,14 @@ export type OpfStatus =
   'converged' | 'iteration-limit' | 'time-limit' | 'interrupted' | 'infeasible' | 'diverged';
 
 export type ViolationKind =
-  'active-balance' | 'reactive-balance' | 'voltage' | 'active-output' | 'reactive-output' | 'flow' | 'angle';
+  | 'active-balance'
+  | 'reactive-balance'
+  | 'voltage'
+  | 'active-output'
+  | 'reactive-output'
+  | 'flow'
+  | 'angle'
+  | 'ramp';
 
 /** A row of the case. */
 export interface Place {

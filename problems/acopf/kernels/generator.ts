@@ -74,18 +74,26 @@ function bestOutput(
 
 export const generatorStep: KernelSource = {
   body(warp) {
-    const { firstPiece, firstReactivePiece, endPiece } = plants.load(warp);
-    const [{ s, z, rho }, last] = [generator.load(warp), dispatch.load(warp)];
-    const targets = z.map((agreed, at) => real`2 * ${agreed} - ${s[at]}`);
-    const active = bestOutput(warp, firstPiece, firstReactivePiece, rho[0], targets[0], last.pg);
-    const reactive = bestOutput(warp, firstReactivePiece, endPiece, rho[1], targets[1], last.qg);
-    dispatch.store(warp, {
-      pg: active.output,
-      qg: reactive.output,
-      cost: real`${active.cost} + ${reactive.cost}`,
-    });
+    const { s, z, rho } = generator.load(warp);
+    dispatchTowards(
+      warp,
+      z.map((agreed, at) => real`2 * ${agreed} - ${s[at]}`),
+      rho,
+    );
   },
 };
+
+/** Stores the best outputs, given a target and a penalty for the active and for the reactive one. */
+export function dispatchTowards(warp: Warp, targets: readonly Real[], rho: readonly Real[]): void {
+  const [{ firstPiece, firstReactivePiece, endPiece }, last] = [plants.load(warp), dispatch.load(warp)];
+  const active = bestOutput(warp, firstPiece, firstReactivePiece, rho[0], targets[0], last.pg);
+  const reactive = bestOutput(warp, firstReactivePiece, endPiece, rho[1], targets[1], last.qg);
+  dispatch.store(warp, {
+    pg: active.output,
+    qg: reactive.output,
+    cost: real`${active.cost} + ${reactive.cost}`,
+  });
+}
 
 export const generatorMultiplierStep: KernelSource = {
   body(warp) {

@@ -29,14 +29,13 @@ export const sequences = {
   rebalance: [...Object.keys(balancing), ...anderson.restart],
 } as const;
 
+export const opfKernels = { ...iteration, ...anderson.kernels, ...measureKernels, ...balancing };
+
 const programs = new Map<Precision, Program>();
 
 export function opfProgram(precision: Precision): Program {
   if (!programs.has(precision)) {
-    programs.set(
-      precision,
-      defineProgram(precision, { ...iteration, ...anderson.kernels, ...measureKernels, ...balancing }),
-    );
+    programs.set(precision, defineProgram(precision, opfKernels));
   }
   return programs.get(precision)!;
 }

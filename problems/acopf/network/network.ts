@@ -8,6 +8,8 @@ export interface Network {
   readonly generators: readonly Generator[];
   readonly islands: readonly Island[];
   readonly warnings: readonly string[];
+  /** Where the islands are the periods of one grid. */
+  readonly ramps?: readonly Ramp[];
 }
 
 /** Every `row` is an index into the case's table, and every bus is given by its index in `Network.buses`. */
@@ -51,6 +53,13 @@ export interface Generator {
   readonly bus: number;
   readonly active: Output;
   readonly reactive: Output;
+}
+
+/** The active outputs of two generators, given by index, may differ by at most `limit`. */
+export interface Ramp {
+  readonly before: number;
+  readonly after: number;
+  readonly limit: number;
 }
 
 export interface Island {

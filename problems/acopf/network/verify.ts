@@ -37,7 +37,7 @@ export function flowsOf({ from, to, g, b, charging, tap, shift }: Branch, { vm, 
   ];
 }
 
-export function verify({ buses, branches, generators }: Network, point: OperatingPoint): Verdict {
+export function verify({ buses, branches, generators, ramps = [] }: Network, point: OperatingPoint): Verdict {
   const { vm, va, pg, qg } = point;
   const worst = new Map<ViolationKind, Excess>();
   const note = (kind: ViolationKind, table: Place['table'], row: number, excess: number): void => {
@@ -77,6 +77,8 @@ export function verify({ buses, branches, generators }: Network, point: Operatin
     note('reactive-balance', 'bus', row, Math.abs(mismatch[2 * index + 1]));
     note('voltage', 'bus', row, outside(vm[index], vmin, vmax));
   });
+  for (const { before, after, limit } of ramps)
+    note('ramp', 'gen', generators[after].row, Math.abs(pg[after] - pg[before]) - limit);
 
   const ranked = [...worst.values()].sort((a, b) => b.amount - a.amount || 0);
   return { objective, maxViolation: ranked[0]?.amount ?? 0, worst: ranked, flows, mismatch };

@@ -8,6 +8,7 @@ import type { Scales } from '../solver/method.js';
 import { BLOCK, type BlockMatrix } from './block-matrix.js';
 import { BranchModel } from './branch-model.js';
 import { Limit, linearLimits } from './limits.js';
+import { RampConditions } from './ramps.js';
 
 /** An operating point with its multipliers, in units of the price scale. */
 export interface Estimate {
@@ -18,6 +19,8 @@ export interface Estimate {
   readonly flowMultipliers: Float64Array;
   /** For each branch: positive at its largest angle, negative at its least. */
   readonly angleMultipliers: Float64Array;
+  /** For each ramp: positive where it holds back a rise, negative a fall. */
+  readonly rampMultipliers?: Float64Array;
 }
 
 /** An output is a constant plus one variable for each piece of its cost, which convexity fills in order. */
@@ -30,7 +33,7 @@ interface Segment {
   curvature: number;
 }
 
-interface Supply {
+export interface Supply {
   readonly balance: number;
   readonly constant: number;
   readonly segments: readonly Segment[];
@@ -57,11 +60,12 @@ export class Conditions {
   private readonly angleLimits: Limit[][];
   private readonly flowLimits: Limit[][];
   private readonly linear: Limit[];
+  private readonly ramps: RampConditions;
 
   constructor(
     private readonly network: Network,
     private readonly scales: Scales,
-    { point, prices, flowMultipliers, angleMultipliers }: Estimate,
+    { point, prices, flowMultipliers, angleMultipliers, rampMultipliers }: Estimate,
   ) {
     const { buses, branches, generators } = network;
     const x = buses.flatMap((_, bus) => [point.va[bus], point.vm[bus]]);
@@ -89,7 +93,13 @@ export class Conditions {
         return limit;
       }),
     );
-    this.linear = [this.voltageLimits, this.angleLimits, this.segments.map(({ limits }) => limits)].flat(2);
+    this.ramps = new RampConditions(network, this.supplies, scales.power, rampMultipliers);
+    this.linear = [
+      this.voltageLimits,
+      this.angleLimits,
+      this.segments.map(({ limits }) => limits),
+      this.ramps.limits,
+    ].flat(2);
     this.limits = [this.linear, ...this.flowLimits].flat();
     this.x = Float64Array.from(x);
     this.gradient = new Float64Array(x.length);
@@ -158,6 +168,7 @@ export class Conditions {
 
     matrix?.clear();
     this.linearizeBranches(diagonal, matrix);
+    if (matrix) this.ramps.addTo(matrix);
     this.network.buses.forEach((_, bus) =>
       matrix?.add(bus, bus, diagonal.subarray(cell(bus, 0, 0), cell(bus + 1, 0, 0))),
     );
@@ -225,14 +236,16 @@ export class Conditions {
     const force = this.gradient.slice();
     for (const limit of this.limits) limit.spread(limit.push, force);
     const unknown = (index: number): number => BLOCK * (index >> 1) + (index & 1);
-    const vector = new Float64Array(2 * this.mismatch.length);
+    const vector = new Float64Array(2 * this.mismatch.length + this.ramps.unknowns);
     this.mismatch.forEach((mismatch, index) => {
       vector[unknown(index)] = -force[index];
       vector[unknown(index) + 2] = -mismatch;
     });
     for (const { variable, balance, curvature } of this.segments)
       vector[unknown(balance) + 2] -= force[variable] / curvature;
+    this.ramps.load(vector, force);
     matrix.solve(vector);
+    this.ramps.react(vector, force);
 
     const prices = this.prices.map((_, index) => vector[unknown(index) + 2]);
     const x = this.x.map((_, index) => (index < prices.length ? vector[unknown(index)] : 0));
@@ -257,6 +270,7 @@ export class Conditions {
     return {
       point: { vm, va, pg: outputs('active'), qg: outputs('reactive') },
       prices: this.prices.slice(),
+      rampMultipliers: this.ramps.multipliers(),
       flowMultipliers: new Float64Array(2 * branches.length).map(
         (_, at) => this.flowLimits[at >> 1][at & 1]?.multiplier ?? 0,
       ),

@@ -9,6 +9,7 @@ import { BlockMatrix } from './block-matrix.js';
 import { Conditions, type Estimate } from './conditions.js';
 import type { Limit } from './limits.js';
 import { minimumDegree } from './ordering.js';
+import { rampBlocks, rampEdges } from './ramps.js';
 
 const MOST_STEPS = 60;
 /** It gives up after this many steps that do not cut the error by the factor. */
@@ -70,10 +71,14 @@ export class Newton {
   private prepareMatrix(): BlockMatrix | null {
     if (this.matrix !== undefined) return this.matrix;
     const { buses, branches } = this.network;
-    const pattern = minimumDegree(buses.length, branches, {
-      entries: MOST_BLOCKS,
-      products: MOST_PRODUCTS_PER_BRANCH * branches.length,
-    });
+    const pattern = minimumDegree(
+      buses.length + rampBlocks(this.network),
+      [...branches, ...rampEdges(this.network)],
+      {
+        entries: MOST_BLOCKS,
+        products: MOST_PRODUCTS_PER_BRANCH * branches.length,
+      },
+    );
     return (this.matrix = pattern ? new BlockMatrix(pattern) : null);
   }
 }

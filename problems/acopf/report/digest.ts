@@ -25,6 +25,7 @@ const VIOLATIONS: Record<ViolationKind, string> = {
   'reactive-output': 'reactive output limit',
   flow: 'flow limit',
   angle: 'angle limit',
+  ramp: 'ramp limit',
 };
 
 /** Congestion first: there are always generators at a limit. */

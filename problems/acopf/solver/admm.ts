@@ -25,6 +25,18 @@ export interface Snapshot {
   readonly estimate: Estimate;
 }
 
+/** The way to run a program that has more kernels and buffers than one grid needs. */
+export interface Coupling {
+  readonly sequences: Readonly<Record<keyof typeof sequences, readonly string[]>>;
+  /** The rows of the further buffers, and what they hold at the start. */
+  readonly allocation: Readonly<Record<string, number>>;
+  readonly contents: Contents;
+  /** Reads its share of the estimate. */
+  read(session: Session): Promise<Partial<Estimate>>;
+}
+
+const UNCOUPLED: Coupling = { sequences, allocation: {}, contents: {}, read: async () => ({}) };
+
 export class Admm {
   private secondsPerStride = RUN_SECONDS;
   private readonly values = { relaxation: 1, accuracy: 1e-6, rate: 0, swing: 0, fixed: 0 };
@@ -34,6 +46,7 @@ export class Admm {
     private readonly network: Network,
     private readonly method: Method,
     private readonly signal: AbortSignal | undefined,
+    private readonly coupling: Coupling,
   ) {}
 
   static async open(
@@ -42,11 +55,13 @@ export class Admm {
     method: Method,
     start: Contents,
     signal?: AbortSignal,
+    coupling: Coupling = UNCOUPLED,
   ): Promise<Admm> {
     const { sizes, contents } = describeNetwork(network, method);
-    const admm = new Admm(await executable.allocate(allocationOf(sizes)), network, method, signal);
+    const session = await executable.allocate({ ...allocationOf(sizes), ...coupling.allocation });
+    const admm = new Admm(session, network, method, signal, coupling);
     try {
-      admm.write(contents);
+      admm.write({ ...contents, ...coupling.contents });
       await admm.startFrom(start);
       return admm;
     } catch (error) {
@@ -58,15 +73,15 @@ export class Admm {
   async startFrom(start: Contents): Promise<void> {
     this.write(start);
     this.set({ relaxation: this.method.fixed ? 1 : RELAXATION, rate: 0, fixed: this.method.fixed ? 1 : 0 });
-    await this.run(sequences.measure);
-    await this.run(sequences.rebalance);
+    await this.run(this.coupling.sequences.measure);
+    await this.run(this.coupling.sequences.rebalance);
   }
 
   /** Runs `count` iterations, or fewer once `shouldStop`, and returns how many. The result does not depend on the clock. */
   async iterate(count: number, shouldStop: () => boolean): Promise<number> {
     const stride = [
-      ...Array.from({ length: STRIDE }, () => sequences.iterate).flat(),
-      ...(this.method.fixed ? [] : sequences.accelerate),
+      ...Array.from({ length: STRIDE }, () => this.coupling.sequences.iterate).flat(),
+      ...(this.method.fixed ? [] : this.coupling.sequences.accelerate),
     ];
     // The last iterations go unaccelerated, so that the residuals belong to the state.
     let done = 0;
@@ -81,14 +96,14 @@ export class Admm {
       done += repeat * STRIDE;
     }
     const rest = count - done > STRIDE ? 1 : count - done;
-    await this.run(sequences.iterate, rest);
+    await this.run(this.coupling.sequences.iterate, rest);
     return done + rest;
   }
 
   /** `length` is that of the epoch that has just ended. */
   async measure(length: number): Promise<Totals> {
     this.set({ swing: SWING * STRIDE * length * RELAXATION ** 2 });
-    await this.run(sequences.measure);
+    await this.run(this.coupling.sequences.measure);
     const measured = totals.unpack(await this.session.read(totals.name));
     const { branches, generators } = this.network;
     this.values.accuracy =
@@ -99,7 +114,7 @@ export class Admm {
   /** Begins the next epoch, after `measure`. Without `learn`, the copies keep the factors that they have earned. */
   async rebalance(learn: boolean): Promise<void> {
     this.set({ rate: learn ? RATE : 0 });
-    if (!this.method.fixed) await this.run(sequences.rebalance);
+    if (!this.method.fixed) await this.run(this.coupling.sequences.rebalance);
   }
 
   /** After `measure`. */
@@ -107,7 +122,8 @@ export class Admm {
     const contents: Record<string, Float64Array> = {};
     for (const { name } of [...carried.branches, ...carried.generators])
       contents[name] = await this.session.read(name);
-    return { contents, estimate: estimateOf(this.network, contents, await this.session.read(buses.name)) };
+    const estimate = estimateOf(this.network, contents, await this.session.read(buses.name));
+    return { contents, estimate: { ...estimate, ...(await this.coupling.read(this.session)) } };
   }
 
   dispose(): void {

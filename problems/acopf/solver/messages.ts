@@ -2,7 +2,7 @@ import type { OpfStatus } from '../solution.js';
 import type { Plan } from './plan.js';
 import type { Results } from './result.js';
 
-const RESUME = 'Pass this result as a warm start to go on.';
+export const RESUME = 'Pass this result as a warm start to go on.';
 
 /** Why the solve ended, with the remedy where there is one. */
 export function explain(

@@ -5,6 +5,7 @@ import type { Grid } from '../case/grid.js';
 import { buildNetwork } from '../network/build.js';
 import type { Network } from '../network/network.js';
 import type { OpfOptions } from '../solution.js';
+import type { Coupling } from './admm.js';
 import { meritOrder } from './merit-order.js';
 import { type Method, powerScale } from './method.js';
 import { coldStart } from './start.js';
@@ -20,6 +21,7 @@ export interface Plan {
   readonly age: number;
   /** Whether the start solves this grid or one like it. */
   readonly fromSolution: boolean;
+  readonly coupling?: Coupling;
 }
 
 /** Where only one of the plain method's penalties is given. */

@@ -40,7 +40,14 @@ function epochLength(age: number): number {
 }
 
 export async function solve(executable: Executable, plan: Plan, controls: Controls): Promise<OpfSolution> {
-  const admm = await Admm.open(executable, plan.network, plan.method, plan.start, controls.signal);
+  const admm = await Admm.open(
+    executable,
+    plan.network,
+    plan.method,
+    plan.start,
+    controls.signal,
+    plan.coupling,
+  );
   try {
     const run = new Solve(admm, plan, controls);
     return { ...run.report(await run.end()), backend: executable.info };
