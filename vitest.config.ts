@@ -1,12 +1,19 @@
 import { defineConfig } from 'vitest/config';
 
+/** Slow, so each has an npm script of its own. */
+const apart = ['browser', 'package'];
+const testsIn = (folder: string): string => `test/${folder}/**/*.test.ts`;
+
 export default defineConfig({
   test: {
-    include: ['test/**/*.test.ts'],
     // headless-gl cannot load in a worker thread.
     pool: 'forks',
     // A guard against hangs, not a measure of speed: software drivers on a busy machine are slow.
     testTimeout: 300_000,
     hookTimeout: 300_000,
+    projects: [
+      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: apart.map(testsIn) } },
+      ...apart.map((name) => ({ extends: true as const, test: { name, include: [testsIn(name)] } })),
+    ],
   },
 });

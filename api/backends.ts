@@ -1,75 +1,52 @@
-/** The backends that come with the package, each loaded when it is first asked for. */
+/** The options that choose a backend, and the list of those that can run here. */
 import type { Backend, DeviceOptions } from '../core/backend.js';
 import { InputError } from '../core/errors.js';
 import { checkChoice, checkWhole, describe } from './checks.js';
+import { type BackendName, backendNames, lazyBackend } from './choice/loaders.js';
+import { type BackendListing, probe } from './choice/probe.js';
 
-export type BackendName = 'cpu' | 'reference';
+export type { BackendListing, BackendName };
 
 export interface BackendOptions extends DeviceOptions {
   /** A backend that is named runs or throws. Only `'auto'`, the default, falls back. */
   readonly backend?: BackendName | 'auto' | Backend;
 }
 
-export interface BackendListing {
-  readonly name: string;
-  readonly available: boolean;
-  /** Why not, and how to get it. */
-  readonly reason?: string;
-  readonly device?: string;
-}
-
-const loaders: Readonly<Record<BackendName, () => Promise<Backend>>> = {
-  cpu: async () => (await import('../backends/cpu/index.js')).cpuBackend,
-  reference: async () => (await import('../backends/reference/index.js')).referenceBackend,
-};
-
-export const backendOptionKeys: readonly string[] = [
-  'backend',
-  'threads',
-  'precision',
-  'layout',
-  'fusedMultiplyAdd',
-];
+export const deviceOptionKeys: readonly string[] = ['threads', 'precision', 'layout', 'fusedMultiplyAdd'];
+export const backendOptionKeys: readonly string[] = ['backend', ...deviceOptionKeys];
 const mostThreads = 1024;
 
-/** The backend itself, or one that loads the package's own of that name when it is opened. */
-export function namedBackend(backend: Backend | BackendName): Backend {
-  if (typeof backend !== 'string') return backend;
-  checkChoice('backend', backend, Object.keys(loaders));
-  return { name: backend, open: async (options) => (await loaders[backend]()).open(options) };
-}
-
-/** The backends to try, best first. */
-export function candidates({
-  backend = 'auto',
+/** Checks the options that are meant for the device, and picks them out. */
+export function deviceOptionsOf({
   threads,
   precision,
   layout,
-}: BackendOptions): (() => Promise<Backend>)[] {
+  fusedMultiplyAdd,
+}: DeviceOptions): DeviceOptions {
   if (threads !== undefined) checkWhole('threads', threads, 1, mostThreads);
   checkChoice('precision', precision, ['f64', 'f32', 'f32x2']);
   checkChoice('layout', layout, ['auto', 'warp', 'serial']);
-  if (typeof backend !== 'string') {
-    if (typeof backend?.open === 'function') return [async () => backend];
-    throw new InputError(
-      `backend must be a name or an object with an open method, and is ${describe(backend)}.`,
-    );
-  }
-  checkChoice('backend', backend, ['auto', ...Object.keys(loaders)]);
-  return backend === 'auto' ? [loaders.cpu, loaders.reference] : [loaders[backend]];
+  if (fusedMultiplyAdd !== undefined && typeof fusedMultiplyAdd !== 'boolean')
+    throw new InputError(`fusedMultiplyAdd must be true or false, and is ${describe(fusedMultiplyAdd)}.`);
+  return { threads, precision, layout, fusedMultiplyAdd };
 }
 
-/** What can run here and, for the rest, why not. */
-export async function listBackends(): Promise<BackendListing[]> {
-  const listings: BackendListing[] = [];
-  for (const [name, load] of Object.entries(loaders)) {
-    try {
-      const device = await (await load()).open({});
-      await device.dispose();
-      listings.push({ name, available: true, device: device.description });
-    } catch (error) {
-      listings.push({ name, available: false, reason: (error as Error).message });
-    }
+/** The backend itself, or the package's own of that name. `otherNames` are those that the caller handles. */
+export function namedBackend(backend: Backend | BackendName, otherNames: readonly string[] = []): Backend {
+  if (typeof backend === 'string') {
+    checkChoice('backend', backend, [...otherNames, ...backendNames]);
+    return lazyBackend(backend);
   }
-  return listings;
+  if (typeof backend?.open === 'function') return backend;
+  throw new InputError(
+    `backend must be a name or an object with an open method, and is ${describe(backend)}.`,
+  );
+}
+
+/** What can run here and, for the rest, why not and how to get it. */
+export async function listBackends(): Promise<BackendListing[]> {
+  const { probeGpu } = await import('./choice/node-gpus.js');
+  return Promise.all(
+    backendNames.map((name) => (name === 'webgpu' || name === 'webgl' ? probeGpu(name) : probe(name))),
+  );
 }

@@ -8,7 +8,7 @@ import { solverChecks } from '../conformance/solver.js';
 import { statementChecks } from '../conformance/statements.js';
 import type { Backend, DeviceOptions } from '../core/backend.js';
 import { InputError } from '../core/errors.js';
-import { backendOptionKeys, type BackendName, namedBackend } from './backends.js';
+import { type BackendName, deviceOptionKeys, deviceOptionsOf, namedBackend } from './backends.js';
 import { checkChoice, checkKeys, checkWhole, describe } from './checks.js';
 import { mostVariables } from './problem.js';
 
@@ -53,13 +53,7 @@ const checksOf: Readonly<Record<ConformanceGroup, (plan: Plan) => Checks>> = {
 };
 
 const allGroups = Object.keys(checksOf) as ConformanceGroup[];
-const optionKeys = [
-  'effort',
-  'sizes',
-  'groups',
-  'seed',
-  ...backendOptionKeys.filter((key) => key !== 'backend'),
-];
+const optionKeys = ['effort', 'sizes', 'groups', 'seed', ...deviceOptionKeys];
 
 function checkList(name: string, list: unknown): void {
   if (!Array.isArray(list) || list.length === 0)
@@ -73,13 +67,8 @@ export function conformanceChecks(
 ): ConformanceCheck[] {
   checkKeys('the options of the conformance suite', given, optionKeys);
   checkChoice('effort', given.effort, Object.keys(plans));
-  const {
-    effort = 'standard',
-    sizes = plans[effort].sizes,
-    groups = allGroups,
-    seed = 1,
-    ...options
-  } = given;
+  const { effort = 'standard', sizes = plans[effort].sizes, groups = allGroups, seed = 1 } = given;
+  const options = deviceOptionsOf(given);
   checkList('sizes', sizes);
   checkList('groups', groups);
   for (const size of sizes) checkWhole('Each of sizes', size, 1, mostVariables);

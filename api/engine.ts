@@ -1,46 +1,53 @@
-/** A device with something compiled on it. Under `'auto'` it moves to the next backend when this one fails. */
-import type { Backend, Device } from '../core/backend.js';
+/** Runs work on the backend that the user chose. Under `'auto'` a large batch goes to a GPU, and comes back if that fails. */
+import type { Device, DeviceOptions } from '../core/backend.js';
 import { BackendError, InputError } from '../core/errors.js';
-import { type BackendOptions, candidates } from './backends.js';
+import { type BackendOptions, deviceOptionsOf, namedBackend } from './backends.js';
+import { gpuPays, hardwareCandidate, type Load, usualCandidates } from './choice/auto.js';
+import { ignore, type Prepared, Route } from './choice/route.js';
 
-export interface Prepared {
-  dispose?(): void;
-}
-
-interface Running<T> {
-  readonly device: Device;
-  readonly prepared: T;
-}
+export type { Load, Prepared };
 
 export class Engine<T extends Prepared> {
-  private running!: Running<T>;
-  private moving: Promise<void> | undefined;
+  private latest: Route<T>;
+  private gpu: Promise<Route<T> | undefined> | undefined;
+  private gpuHasFailed = false;
   private disposal: Promise<void> | undefined;
   private readonly underWay = new Set<Promise<unknown>>();
 
   private constructor(
-    private readonly options: BackendOptions,
-    private readonly remaining: (() => Promise<Backend>)[],
+    private readonly usual: Route<T>,
+    /** Present under `'auto'`. */
+    private readonly automatic: DeviceOptions | undefined,
     private readonly prepare: (device: Device) => Promise<T>,
-  ) {}
+    private readonly load: Load | undefined,
+  ) {
+    this.latest = usual;
+  }
 
+  /** `load` is the size of its work, where that is known beforehand. */
   static async open<T extends Prepared>(
-    options: BackendOptions,
+    given: BackendOptions,
     prepare: (device: Device) => Promise<T>,
+    load?: Load,
   ): Promise<Engine<T>> {
-    const engine = new Engine(options, candidates(options), prepare);
-    await engine.openNext();
-    return engine;
+    const { backend = 'auto' } = given;
+    const options = deviceOptionsOf(given);
+    const isAuto = backend === 'auto';
+    const candidates = isAuto
+      ? usualCandidates(options)
+      : [{ backend: namedBackend(backend, ['auto']), options }];
+    return new Engine(await Route.open(candidates, prepare), isAuto ? options : undefined, prepare, load);
   }
 
+  /** What the latest work ran on. */
   get current(): T {
-    return this.running.prepared;
+    return this.latest.current;
   }
 
-  /** `work` may be called again from its start, on another device. */
-  async use<R>(work: (prepared: T) => Promise<R>): Promise<R> {
+  /** `work` may be called again from its start, on another device. Without a `load` it is taken to be small. */
+  async use<R>(work: (prepared: T) => Promise<R>, load: Load | undefined = this.load): Promise<R> {
     if (this.disposal) throw new InputError('This has been disposed. Create a new one.');
-    const attempt = this.attempt(work);
+    const attempt = this.attempt(work, load);
     this.underWay.add(attempt);
     try {
       return await attempt;
@@ -51,45 +58,28 @@ export class Engine<T extends Prepared> {
 
   /** Lets work that is under way end first. */
   dispose(): Promise<void> {
-    return (this.disposal ??= Promise.allSettled(this.underWay).then(() => close(this.running)));
+    return (this.disposal ??= Promise.allSettled(this.underWay).then(async () => {
+      await this.gpu?.then((route) => route?.close()).catch(ignore);
+      await this.usual.close();
+    }));
   }
 
-  private async attempt<R>(work: (prepared: T) => Promise<R>): Promise<R> {
-    for (;;) {
-      const { running } = this;
+  private async attempt<R>(work: (prepared: T) => Promise<R>, load?: Load): Promise<R> {
+    const { automatic } = this;
+    if (automatic && load && !this.gpuHasFailed && gpuPays(automatic, load)) {
       try {
-        return await work(running.prepared);
+        const gpu = await (this.gpu ??= this.openGpu(automatic));
+        if (gpu) return await (this.latest = gpu).run(work);
       } catch (error) {
-        const replaceable = this.running !== running || this.moving || this.remaining.length > 0;
-        if (!(error instanceof BackendError) || !replaceable) throw error;
-        if (this.running !== running) continue;
-        await (this.moving ??= this.openNext(error)
-          .then(() => close(running))
-          .finally(() => (this.moving = undefined)));
-      }
-    }
-  }
-
-  /** When no backend is left, the first failure is the one that explains most. */
-  private async openNext(failure?: BackendError): Promise<void> {
-    const { threads, precision, layout } = this.options;
-    for (let load = this.remaining.shift(); load; load = this.remaining.shift()) {
-      let device: Device | undefined;
-      try {
-        device = await (await load()).open({ threads, precision, layout });
-        this.running = { device, prepared: await this.prepare(device) };
-        return;
-      } catch (error) {
-        await device?.dispose();
         if (!(error instanceof BackendError)) throw error;
-        failure ??= error;
+        this.gpuHasFailed = true;
       }
     }
-    throw failure;
+    return (this.latest = this.usual).run(work);
   }
-}
 
-async function close({ device, prepared }: Running<Prepared>): Promise<void> {
-  prepared.dispose?.();
-  await device.dispose();
+  private async openGpu(options: DeviceOptions): Promise<Route<T> | undefined> {
+    const candidate = await hardwareCandidate(options);
+    return candidate && Route.open([candidate], this.prepare);
+  }
 }

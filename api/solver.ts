@@ -109,7 +109,8 @@ export async function createSolver(problem: Problem, options: BackendOptions = {
     async solve(input, solveOptions = {}) {
       checkKeys('the options of a solve', solveOptions, solveOptionKeys);
       const [batch, settings] = [batchOf(problem, input), withDefaults(solveOptions)];
-      return resultOf(await engine.use((runner) => runner.solve(batch, settings)), problem.variables);
+      const load = { count: batch.count, cost: problem.variables ** 2 };
+      return resultOf(await engine.use((runner) => runner.solve(batch, settings), load), problem.variables);
     },
     dispose: () => engine.dispose(),
   };

@@ -4,8 +4,11 @@ export const sliceMilliseconds = 20;
 /** Lets the event loop turn once. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
-    if (typeof setImmediate === 'function') setImmediate(resolve);
-    else setTimeout(resolve, 0);
+    if (typeof setImmediate === 'function') return void setImmediate(resolve);
+    // A browser holds timers back: by 4 ms, and by a second or more in a hidden tab.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = (): void => resolve(port1.close());
+    port2.postMessage(null);
   });
 }
 

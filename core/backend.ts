@@ -15,6 +15,8 @@ export interface DeviceOptions {
   readonly threads?: number;
   /** On the CPU, where the engine has relaxed SIMD. The last bits of results may then differ between machines. */
   readonly fusedMultiplyAdd?: boolean;
+  /** Asks the device to leave the calling thread free, because that thread also feeds other devices. */
+  readonly background?: boolean;
 }
 
 /** What really runs. */
@@ -38,6 +40,8 @@ export interface DeviceLimits {
   readonly bufferLength: number;
   /** How many numbers, over all buffers, make a piece of a batch that suits this device. */
   readonly pieceLength: number;
+  /** How many pieces it should be given at once. Default 2. */
+  readonly piecesInFlight?: number;
   /** The most statements, as `estimateWork` counts them, that an instance should run at once. Callers pause and resume longer work. */
   readonly instanceWork: number;
 }

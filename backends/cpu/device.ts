@@ -12,20 +12,25 @@ import { floatTypes } from './wasm/opcodes.js';
 
 async function openDevice(
   host: ThreadHost,
-  { precision = 'f64', layout, threads = host.cores(), fusedMultiplyAdd }: DeviceOptions,
+  { precision = 'f64', layout, threads = host.cores(), fusedMultiplyAdd, background }: DeviceOptions,
 ): Promise<Device> {
   if (typeof WebAssembly !== 'object')
     throw new BackendError('This JavaScript engine has no WebAssembly. Use the reference backend.');
   if (precision === 'f32x2')
     throw new BackendError('The cpu backend computes in f64 or f32. f32x2 is for GPUs, which lack f64.');
   if (layout === 'warp') throw new BackendError('The cpu backend has only the serial layout.');
-  let pool: Promise<Pool> | undefined;
+  const ownPool = background ? await host.acquireOwnPool?.(threads) : undefined;
+  let pool: Promise<Pool> | undefined = ownPool && Promise.resolve(ownPool);
+  const relay = threads > 1 || background ? host.relay : undefined;
+  const sharing = relay ? 1 : threads;
   const machine: Machine = {
     float: floatTypes[precision],
-    threads,
+    threads: sharing,
+    ownPool,
+    shared: sharing > 1 || ownPool !== undefined,
     pace: new Pace(),
     sharedRuns: 0,
-    pool: () => (pool ??= host.acquirePool(threads - 1)),
+    pool: () => (pool ??= host.acquirePool!(threads - 1)),
   };
   const fused = fusedMultiplyAdd === true && (await engineCanFuse());
   const description = `WebAssembly SIMD${fused ? ' with fused multiply-add' : ''}, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
@@ -35,14 +40,17 @@ async function openDevice(
     limits: {
       lanes: 128,
       bufferLength: precision === 'f32' ? 2 ** 24 : 2 ** 27,
-      pieceLength: threads * Number(process.env.PIECE ?? 2 ** 17),
+      pieceLength: threads * 2 ** 17,
       instanceWork: 2 ** 28,
     },
     async compile(program: Program): Promise<Executable> {
-      const compiled = await compileProgram(program, { float: machine.float, shared: threads > 1, fused });
+      const compiled = await compileProgram(program, { float: machine.float, shared: machine.shared, fused });
       return {
         info: { name: 'cpu', precision, layout: 'serial', device: description },
-        allocate: async (rows) => CpuSession.open(machine, compiled, new Allocation(program, rows)),
+        async allocate(rows) {
+          const session = await CpuSession.open(machine, compiled, new Allocation(program, rows));
+          return relay?.(session, threads) ?? session;
+        },
       };
     },
     async dispose() {

@@ -1,5 +1,5 @@
 import type { Backend } from '../../core/backend.js';
 import { createCpuBackend } from './device.js';
-import { nodeThreads } from './node-threads.js';
+import { threadHost } from './node-threads.js';
 
-export const cpuBackend: Backend = createCpuBackend(nodeThreads);
+export const cpuBackend: Backend = createCpuBackend(threadHost);

@@ -5,11 +5,11 @@ import type { Piscina } from 'piscina';
 import type { Pool, ThreadHost } from './threads.js';
 
 /** Devices share pools, so that those which are never disposed do not pile up threads. */
-const pools = new Map<number, { piscina: Piscina; users: number }>();
+const pools = new Map<number | symbol, { piscina: Piscina; users: number }>();
 
-async function acquirePool(workers: number): Promise<Pool> {
+async function acquirePool(workers: number, key: number | symbol = workers): Promise<Pool> {
   const { Piscina } = await import('piscina');
-  const shared = pools.get(workers) ?? {
+  const shared = pools.get(key) ?? {
     users: 0,
     // Idle workers hold no reference to the event loop, so the process can end without a dispose.
     piscina: new Piscina({
@@ -24,16 +24,20 @@ async function acquirePool(workers: number): Promise<Pool> {
       // A failure reaches the task that it hits. Unheard, this event would end the process.
     }).on('error', () => {}),
   };
-  pools.set(workers, shared);
+  pools.set(key, shared);
   shared.users++;
   return {
     run: (task) => shared.piscina.run(task),
     async release() {
       if (--shared.users > 0) return;
-      pools.delete(workers);
+      pools.delete(key);
       await shared.piscina.destroy();
     },
   };
 }
 
-export const nodeThreads: ThreadHost = { cores: availableParallelism, acquirePool };
+export const threadHost: ThreadHost = {
+  cores: availableParallelism,
+  acquirePool,
+  acquireOwnPool: (workers) => acquirePool(workers, Symbol()),
+};

@@ -14,10 +14,24 @@ import type { FloatType } from './wasm/opcodes.js';
 export interface Machine {
   readonly float: FloatType;
   readonly threads: number;
+  /** Present when the workers do everything, and the calling thread stays out of the runs. */
+  readonly ownPool: Pool | undefined;
+  /** Whether other threads see the memory. */
+  readonly shared: boolean;
   readonly pace: Pace;
   /** How many runs the workers have been asked to join and that have not ended. */
   sharedRuns: number;
   pool(): Promise<Pool>;
+}
+
+/** What it takes to run a session's kernels on a copy of its memory. */
+export interface SessionParts {
+  readonly allocation: Allocation;
+  readonly compiled: CompiledProgram;
+  readonly memory: WebAssembly.Memory;
+  readonly views: ReadonlyMap<string, Float64Array | Float32Array>;
+  readonly kernels: WebAssembly.Exports;
+  readonly scratch: number;
 }
 
 /** In milliseconds. */
@@ -54,7 +68,7 @@ export class CpuSession implements Session {
       return [address, lastRow];
     });
     this.scratchStart = end;
-    this.memory = takeMemory(this.scratch(threads), threads > 1);
+    this.memory = takeMemory(this.scratch(threads), machine.shared);
     new Uint32Array(this.memory.buffer, addressOf(0)).set(directory);
     this.cursor = new Int32Array(this.memory.buffer, cursorAddress, 1);
     buffers.forEach(({ name }, index) => {
@@ -75,6 +89,11 @@ export class CpuSession implements Session {
       await WebAssembly.instantiate(compiled.module, { host: { memory: session.memory } })
     ).exports;
     return session;
+  }
+
+  get parts(): SessionParts {
+    const { allocation, compiled, memory, views, kernels, scratchStart: scratch } = this;
+    return { allocation, compiled, memory, views, kernels, scratch };
   }
 
   write(buffer: string, data: ArrayLike<number>): void {
@@ -105,10 +124,14 @@ export class CpuSession implements Session {
     this.cursor[0] = 0;
     if (threads > 1) this.machine.sharedRuns++;
     try {
-      if (threads === 1) return await this.runAlone(chunks, repeat, signal);
+      const { ownPool } = this.machine;
+      if (chunks.length === 0) return;
+      if (threads === 1 && !ownPool) return await this.runAlone(chunks, repeat, signal);
       const most = Math.floor(mostTickets / chunks.length);
-      for (let left = repeat; left > 0; left -= most)
-        await this.runTogether(chunks, Math.min(left, most), signal);
+      for (let left = repeat; left > 0; left -= most) {
+        if (ownPool) await this.runAside(ownPool, threads, chunks, Math.min(left, most), signal);
+        else await this.runTogether(chunks, Math.min(left, most), signal);
+      }
     } finally {
       if (threads > 1) this.machine.sharedRuns--;
       if (this.state === 'running') this.state = 'idle';
@@ -117,7 +140,7 @@ export class CpuSession implements Session {
 
   dispose(): void {
     // Threads may still be writing to the memory of a run that is under way.
-    if (this.state === 'idle') returnMemory(this.memory, this.machine.threads > 1);
+    if (this.state === 'idle') returnMemory(this.memory, this.machine.shared);
     this.state = 'disposed';
   }
 
@@ -137,6 +160,33 @@ export class CpuSession implements Session {
         if (pace.due) await pace.rest(signal);
       }
     }
+  }
+
+  private async runAside(
+    pool: Pool,
+    threads: number,
+    chunks: readonly Chunk[],
+    repeat: number,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    const { key, memory } = this;
+    const job = { chunks, repeat, counters: new Int32Array(new SharedArrayBuffer(4 * counterCount)) };
+    const cancel = (): void => new Participant(job, this.kernels, this.scratchStart).cancel();
+    signal?.addEventListener('abort', cancel);
+    try {
+      await Promise.all(
+        Array.from({ length: threads }, (_, thread) =>
+          pool.run({ key, module: this.compiled.module, memory, scratch: this.scratch(thread), job }),
+        ),
+      );
+    } catch (cause) {
+      cancel();
+      this.state = 'disposed';
+      throw new BackendError(`A worker thread failed: ${(cause as Error).message}.`, { cause });
+    } finally {
+      signal?.removeEventListener('abort', cancel);
+    }
+    signal?.throwIfAborted();
   }
 
   private async runTogether(chunks: readonly Chunk[], repeat: number, signal?: AbortSignal): Promise<void> {

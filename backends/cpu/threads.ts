@@ -1,5 +1,7 @@
 /** What the CPU backend needs from the platform's threads. */
+import type { Session } from '../../core/backend.js';
 import type { Job } from './job.js';
+import type { CpuSession } from './session.js';
 
 /** Asks a worker to take part in a job. */
 export interface Task {
@@ -20,5 +22,9 @@ export interface Pool {
 export interface ThreadHost {
   cores(): number;
   /** Workers that share memory with the caller. */
-  acquirePool(workers: number): Promise<Pool>;
+  acquirePool?(workers: number): Promise<Pool>;
+  /** In place of pools, where threads cannot share memory: spreads a session of one thread over workers. */
+  relay?(session: CpuSession, workers: number): Session;
+  /** Workers that serve no other device. Without this, a device in the background still uses the calling thread. */
+  acquireOwnPool?(workers: number): Promise<Pool>;
 }

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { createSolver, defineProblem } from '../../api/index.js';
 import { createCpuBackend } from '../../backends/cpu/device.js';
-import { nodeThreads } from '../../backends/cpu/node-threads.js';
+import { threadHost } from '../../backends/cpu/node-threads.js';
 import { rosenbrock } from '../../problems/workloads.js';
 
 const { definition, batch } = rosenbrock(4);
@@ -12,7 +12,7 @@ test('a small batch starts no pool, and a large one does', async () => {
   let pools = 0;
   const backend = createCpuBackend({
     cores: () => 2,
-    acquirePool: (workers) => (pools++, nodeThreads.acquirePool(workers)),
+    acquirePool: (workers) => (pools++, threadHost.acquirePool(workers)),
   });
   const solver = await createSolver(problem, { backend });
   await solver.solve(batch(10));
