@@ -1,0 +1,83 @@
+/** Turns a program into a compute pipeline for each kernel. */
+import type { Layout } from '../../core/backend.js';
+import type { Kernel, Program } from '../../core/ir/program.js';
+import { estimateWork, staticIntegers, walk } from '../../core/ir/walk.js';
+import type { Banks } from './banks.js';
+import { generateShaders, type ShaderTarget } from './generate.js';
+import type { Gpu } from './gpu.js';
+import type { Shader } from './shader.js';
+
+/** Work is in statements, as `estimateWork` counts them. */
+export interface Target extends ShaderTarget {
+  readonly instanceWork: number;
+  readonly dispatchWork: number;
+}
+
+export interface CompiledKernel extends Omit<Shader, 'code'> {
+  readonly pipeline: GPUComputePipeline;
+  readonly bindings: GPUBindGroupLayout;
+  /** How many instances make a dispatch that ends in good time. */
+  readonly affordable: number;
+}
+
+export interface CompiledProgram {
+  readonly layout: Layout;
+  readonly banks: Banks;
+  readonly kernels: ReadonlyMap<string, CompiledKernel>;
+  readonly watchLoops: boolean;
+}
+
+/** A generous guess at the passes of a loop that depends on data. */
+const loopPasses = 256;
+/** `GPUShaderStage.COMPUTE`, which is not a global in Node. */
+const visibility = 4;
+
+function expectedWork(kernel: Kernel, { instanceWork }: Target): number {
+  const isStatic = staticIntegers(kernel);
+  const { total } = estimateWork(kernel);
+  let passes = 1;
+  walk(kernel.body, (statement) => {
+    if (statement.kind === 'loop') passes = Math.max(passes, Math.min(loopPasses, statement.limit));
+    if (statement.kind === 'range' && !isStatic[statement.id]) passes = Infinity;
+  });
+  return Math.max(1, total, Math.min(instanceWork, total * passes));
+}
+
+function createPipeline(
+  gpu: Gpu,
+  name: string,
+  { code, banks, usesScratch }: Shader,
+): Promise<Pick<CompiledKernel, 'pipeline' | 'bindings'>> {
+  const { device } = gpu;
+  const buffers: GPUBufferBindingLayout[] = [
+    { type: 'uniform', hasDynamicOffset: true },
+    ...banks.map(({ written }) => ({ type: written ? 'storage' : 'read-only-storage' }) as const),
+    ...(usesScratch ? [{ type: 'storage' } as const] : []),
+  ];
+  return gpu.attempt(`compile the shader of kernel ${name}`, async () => {
+    const entries = buffers.map((buffer, binding) => ({ binding, visibility, buffer }));
+    const bindings = device.createBindGroupLayout({ entries });
+    const pipeline = await device.createComputePipelineAsync({
+      label: name,
+      layout: device.createPipelineLayout({ bindGroupLayouts: [bindings] }),
+      compute: { module: device.createShaderModule({ label: name, code }), entryPoint: 'main' },
+    });
+    return { pipeline, bindings };
+  });
+}
+
+export async function compileProgram(gpu: Gpu, program: Program, target: Target): Promise<CompiledProgram> {
+  const { banks, kernels } = generateShaders(program, target);
+  const compiled = kernels.map(async (kernel): Promise<[string, CompiledKernel]> => {
+    const { source, laidOut: _laidOut, code: _code, ...shader } = kernel;
+    const affordable = target.dispatchWork / expectedWork(source, target);
+    return [source.name, { ...shader, ...(await createPipeline(gpu, source.name, kernel)), affordable }];
+  });
+  const chosen = kernels.some(({ laidOut }) => 'workgroup' in laidOut) ? 'warp' : 'serial';
+  return {
+    layout: target.layout === 'auto' ? chosen : target.layout,
+    banks,
+    kernels: new Map(await Promise.all(compiled)),
+    watchLoops: target.watchLoops,
+  };
+}

@@ -1,0 +1,47 @@
+/** WGSL, as far as it does not depend on a kernel's buffers or layout. */
+import type { Type } from '../../core/ir/program.js';
+import type { Dialect } from '../shader/dialect.js';
+
+export const typeNames: Readonly<Record<Type, string>> = { real: 'f32', int: 'i32', bool: 'bool' };
+
+function magnitudeBits(a: string): string {
+  return `(bitcast<u32>(${a}) & 0x7fffffffu)`;
+}
+
+export const lesser = (a: string, b: string): string => `select(${a}, ${b}, ${b} < ${a})`;
+export const greater = (a: string, b: string): string => `select(${a}, ${b}, ${a} < ${b})`;
+
+export const wgsl: Omit<Dialect, 'load' | 'store'> = {
+  constant: (_type, name, value) => `let ${name} = ${value}`,
+  variable: (type, name, value) => `var ${name}: ${typeNames[type]}${value ? ` = ${value}` : ''}`,
+  array: (name, length) => `var ${name}: array<f32, ${length}>`,
+  realSuffix: 'f',
+  // A constant expression may not be infinite or NaN, so these go through a zero that is known only at run time.
+  nonFinite(value) {
+    const bits = Number.isNaN(value) ? '0x7fc00000u' : value > 0 ? '0x7f800000u' : '0xff800000u';
+    return `bitcast<f32>(${bits} | dispatch.zero)`;
+  },
+  operations: {
+    min: lesser,
+    max: greater,
+    select: (test, a, b) => `select(${b}, ${a}, ${test})`,
+    // Unlike && and ||, these do not branch.
+    and: (a, b) => `${a} & ${b}`,
+    or: (a, b) => `${a} | ${b}`,
+    round: (a) => `round(${a})`,
+    powerOfTwo: (a) => `bitcast<f32>((i32(${a}) + 127) << 23u)`,
+    exponent: (a) => `f32(i32(${magnitudeBits(a)} >> 23u) - 127)`,
+    toReal: (a) => `f32(${a})`,
+    toInt: (a) => `i32(floor(${a}))`,
+    // A compiler may assume that every number is finite, and fold any test that is not on the bits.
+    isFinite: (a) => `${magnitudeBits(a)} < 0x7f800000u`,
+    isNaN: (a) => `${magnitudeBits(a)} > 0x7f800000u`,
+  },
+  integerOperations: {
+    min: (a, b) => `min(${a}, ${b})`,
+    max: (a, b) => `max(${a}, ${b})`,
+    // Dividing by a literal zero is a compile error, even in a branch that never runs.
+    quotient: (a, b) => `${a} / max(${b}, 1)`,
+  },
+  instance: 'instance',
+};

@@ -1,0 +1,122 @@
+/** Finds an adapter in Node, through Dawn in the optional `webgpu` package. */
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { homedir, tmpdir } from 'node:os';
+import { delimiter, dirname, join } from 'node:path';
+import { BackendError } from '../../core/errors.js';
+import { requestAdapter as requestBuiltIn } from './browser-adapter.js';
+import { firstLine } from './gpu.js';
+
+interface Dawn {
+  create(flags: string[]): GPU;
+}
+
+/** The variables by which a user chooses Vulkan drivers. */
+const driverChoices = ['VK_ICD_FILENAMES', 'VK_DRIVER_FILES', 'VK_ADD_DRIVER_FILES'];
+const browserCommands = ['chromium', 'chromium-browser', 'google-chrome'];
+const browserFolders = [
+  '/usr/lib/chromium',
+  '/usr/lib/chromium-browser',
+  '/usr/lib64/chromium-browser',
+  '/opt/google/chrome',
+];
+
+/** Held for good: the process crashes if an instance is collected while its devices live. */
+const instances = new Map<string, GPU>();
+
+async function loadDawn(): Promise<Dawn> {
+  // Kept from bundlers and the type checker, since the package is optional.
+  const name = 'webgpu';
+  try {
+    return (await import(/* @vite-ignore */ /* webpackIgnore: true */ name)) as Dawn;
+  } catch (cause) {
+    const missing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
+    const message = missing
+      ? 'WebGPU in Node needs the webgpu package. Run: npm install webgpu'
+      : `The webgpu package did not load: ${firstLine(cause)}. Try installing it again: npm install webgpu`;
+    throw new BackendError(message, { cause });
+  }
+}
+
+function userChoseDrivers(): boolean {
+  return driverChoices.some((name) => process.env[name]);
+}
+
+function hasEntries(folder: string): boolean {
+  try {
+    return readdirSync(folder).length > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Dawn writes warnings to standard error when Linux has no Vulkan driver, so it is not asked then. */
+function mayHaveDriver(): boolean {
+  if (process.platform !== 'linux' || userChoseDrivers()) return true;
+  const { XDG_CONFIG_HOME, XDG_CONFIG_DIRS, XDG_DATA_HOME, XDG_DATA_DIRS } = process.env;
+  const roots = [
+    XDG_CONFIG_HOME || join(homedir(), '.config'),
+    XDG_DATA_HOME || join(homedir(), '.local/share'),
+    ...`${XDG_CONFIG_DIRS ?? ''}:${XDG_DATA_DIRS ?? ''}`.split(':').filter(Boolean),
+    ...'/etc /etc/xdg /usr/local/etc /usr/local/share /usr/share /run/opengl-driver/share'.split(' '),
+  ];
+  return roots.some((root) => hasEntries(join(root, 'vulkan/icd.d')));
+}
+
+function findSwiftShader(): string | undefined {
+  const commands = (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => browserCommands.map((command) => join(folder, command)))
+    .filter((path) => existsSync(path));
+  return [...commands.map((path) => dirname(realpathSync(path))), ...browserFolders]
+    .map((folder) => join(folder, 'vk_swiftshader_icd.json'))
+    .find((path) => existsSync(path));
+}
+
+/** Dawn reads the environment in the first request of an instance, which it answers before it returns. */
+function requestFrom(dawn: Dawn, driver?: string): Promise<GPUAdapter | null> {
+  const settings: Record<string, string> = driver ? { VK_ICD_FILENAMES: driver } : {};
+  // Drivers complain on every start when this is unset.
+  if (process.platform === 'linux' && !process.env.XDG_RUNTIME_DIR) settings.XDG_RUNTIME_DIR = tmpdir();
+  Object.assign(process.env, settings);
+  try {
+    const key = driverChoices.map((name) => process.env[name]).join();
+    if (!instances.has(key)) instances.set(key, dawn.create([]));
+    return instances.get(key)!.requestAdapter({ powerPreference: 'high-performance' });
+  } finally {
+    for (const name in settings) delete process.env[name];
+  }
+}
+
+function noAdapter(): BackendError {
+  const chosen = driverChoices.find((name) => process.env[name]);
+  if (chosen)
+    return new BackendError(
+      `WebGPU found no adapter with the drivers that ${chosen} names. Correct it or unset it.`,
+    );
+  const remedy =
+    process.platform === 'linux'
+      ? "Install your GPU's Vulkan driver or, for a slow emulated one, run: apt-get install chromium libvulkan1"
+      : "Install your GPU's current driver.";
+  return new BackendError(`WebGPU found no adapter. ${remedy}`);
+}
+
+async function search(emulate: boolean): Promise<GPUAdapter> {
+  if (globalThis.navigator?.gpu) return requestBuiltIn();
+  const installed = mayHaveDriver();
+  if (!installed && !emulate) throw noAdapter();
+  const dawn = await loadDawn();
+  let adapter = installed ? await requestFrom(dawn) : null;
+  const emulator = !adapter && emulate && !userChoseDrivers() && findSwiftShader();
+  if (emulator) adapter = await requestFrom(dawn, emulator);
+  if (!adapter) throw noAdapter();
+  return adapter;
+}
+
+export function requestAdapter(): Promise<GPUAdapter> {
+  return search(false);
+}
+
+/** With no other adapter, it takes the SwiftShader that comes with Chromium. */
+export function requestAdapterOrEmulator(): Promise<GPUAdapter> {
+  return search(true);
+}
