@@ -6,15 +6,19 @@ import { fileURLToPath } from 'node:url';
 export interface NativeRun {
   /** The best of five runs. */
   readonly ms: number;
+  readonly values: number[];
   readonly meanValue: number;
   readonly meanIterations: number;
 }
+
+/** Solves the first so many instances, or those listed. */
+export type NativeSolver = (instances: number | readonly number[]) => NativeRun;
 
 const source = fileURLToPath(new URL('../baseline/native.c', import.meta.url));
 export const outputFolder: string = fileURLToPath(new URL('../out/', import.meta.url));
 
 /** Takes a workload's name, such as `coupled-16`. Gives nothing where there is no C compiler. */
-export function compileNative(name: string, variables: number): ((count: number) => NativeRun) | undefined {
+export function compileNative(name: string, variables: number): NativeSolver | undefined {
   const program = `${outputFolder}native-${name}`;
   const flags = [
     '-O3',
@@ -30,5 +34,13 @@ export function compileNative(name: string, variables: number): ((count: number)
     if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
     throw error;
   }
-  return (count) => JSON.parse(execFileSync(program, [String(count)], { encoding: 'utf8' })) as NativeRun;
+  return (instances) => {
+    const [args, input] =
+      typeof instances === 'number'
+        ? [[String(instances)], '']
+        : [[String(instances.length), '-'], instances.join(' ')];
+    return JSON.parse(
+      execFileSync(program, args, { input, encoding: 'utf8', maxBuffer: Infinity }),
+    ) as NativeRun;
+  };
 }
