@@ -18,3 +18,4 @@ export type { FitInput } from './fit-input.js';
 export { createFitter, type Fit, type FitOptions, type Fits, type Fitter } from './fitter.js';
 export { defineModel, type Model, type ModelDefinition, models } from './model.js';
 export { type Minimum, multistart, type MultistartOptions, type MultistartResult } from './multistart.js';
+export { type LoadReport, type ShardedBackend, shardedBackend, type ShardedOptions } from './sharded.js';

@@ -46,7 +46,7 @@ export interface BatchOutput {
  */
 const [firstRun, runGrowth, longestRun] = [24, 5, 600];
 /** While one piece is solved, the next is copied in. */
-const piecesInFlight = 2;
+const usualPiecesInFlight = 2;
 /** Enough for the pieces in flight and a shorter last one. */
 const mostIdleSessions = 3;
 
@@ -98,7 +98,7 @@ export class BatchRunner {
       iterations: new Uint32Array(count),
       statusCodes: new Uint8Array(count),
     };
-    const { pieceLength, bufferLength } = this.device.limits;
+    const { pieceLength, bufferLength, piecesInFlight = usualPiecesInFlight } = this.device.limits;
     const largest = Math.floor(Math.min(pieceLength, bufferLength) / (batch.inputLength + this.outputLength));
     const pieces = Math.ceil(count / Math.max(largest, this.smallestPiece(batch)));
     const size = Math.ceil(count / pieces);
