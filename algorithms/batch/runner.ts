@@ -203,10 +203,12 @@ function unpack(rows: Float64Array, first: number, output: BatchOutput): number 
   for (let offset = 0, index = first; offset < rows.length; offset += width, index++) {
     const code = rows[offset + status];
     output.statusCodes[index] = code;
-    output.value[index] = code === invalid ? NaN : rows[offset + value];
-    output.gradientNorm[index] = code === invalid || code === nonFinite ? NaN : rows[offset + gradientNorm];
+    output.value[index] = rows[offset + value];
+    output.gradientNorm[index] = rows[offset + gradientNorm];
     output.iterations[index] = rows[offset + iterations];
     if (code === unfinished) running++;
+    if (code === invalid) output.value[index] = NaN;
+    if (code === invalid || code === nonFinite) output.gradientNorm[index] = NaN;
   }
   return running;
 }

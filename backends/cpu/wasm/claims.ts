@@ -1,6 +1,6 @@
 /**
  * How a solver's idle slots get their next instances. The range that a call is given sets only how many it
- * takes. Which ones comes from a cursor that all threads share, a few at a time, so that hard instances which
+ * takes. Which ones comes from a cursor that all threads share, a block at a time, so that hard instances which
  * sit together are spread over the threads without the cost of short calls.
  */
 import { parameters } from './assembler.js';
@@ -8,7 +8,8 @@ import { cursorAddress, lastRowAddress } from './directory.js';
 import { control, i32, v128 } from './opcodes.js';
 import type { Registers, Wide } from './registers.js';
 
-const instancesInClaim = 32;
+/** Fewer would leave the processor too short a run of rows to prefetch. */
+const instancesInClaim = 256;
 
 export class Claims {
   /** The instances that have been claimed and not yet started. */
