@@ -48,7 +48,7 @@ interface Timing {
   readonly elapsed: Record<Phase, number>;
 }
 
-const precisionsOf = (backend: string): Precision[] =>
+export const precisionsOf = (backend: string): Precision[] =>
   backend.startsWith('web') ? ['f32', 'f32x2'] : backend === 'cpu' ? ['f64', 'f32'] : ['f64'];
 const busyMs = ({ elapsed }: Timing): number => elapsed.transfer + elapsed.solve;
 /** Repeats stop after this long, which gives the engine and the pool time to warm up. */
