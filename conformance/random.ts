@@ -4,7 +4,7 @@ import type { Precision } from '../core/index.js';
 import { ConformanceError } from './check.js';
 
 /** Each attempt at a smaller counterexample may compile a shader. */
-const shrinkingMilliseconds = 10_000;
+const shrinkingMilliseconds = 3000;
 
 /** Throws a `ConformanceError` with the failure on the smallest input found. */
 export async function forAll<T>(

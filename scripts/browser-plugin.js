@@ -22,8 +22,8 @@ export function browserPlugin() {
       const sibling = (path) => resolve(dirname(importer), path).replace(/\.js$/, '.ts');
       // Each node.ts or node-NAME.ts has a browser twin with the same exports.
       if (nodeOnly.test(specifier)) return sibling(specifier.replace(nodeOnly, 'browser'));
-      if (specifier.endsWith('?source'))
-        return `${sourceMark}${sibling(specifier.slice(0, -'?source'.length))}.js`;
+      if (specifier.startsWith('source:'))
+        return `${sourceMark}${sibling(specifier.slice('source:'.length))}.js`;
       return null;
     },
     async load(id) {

@@ -1,5 +1,5 @@
 /** Web Workers, lent out one at a time. Their script is inlined, so no bundler or server has a path to get wrong. */
-import source from './browser-worker.js?source';
+import source from 'source:./browser-worker.js';
 import type { Order, Patch } from './browser-worker.js';
 
 const idleMilliseconds = 10_000;
