@@ -18,9 +18,11 @@ import type { Component } from './component.js';
 import { Reduction, sum } from './reduction.js';
 
 /** The penalties change, which voids the history, before a longer one would pay. */
-const memory = 3;
+const memory = 4;
 /** As a share of the trace of the normal equations. */
 const regularisation = 1e-8;
+/** Of ‖γ‖₁. A residual that hardly changes gives huge coefficients, which would leap far past where that holds. */
+const longestLeap = 100;
 
 const steps = Array.from({ length: memory }, (_, step) => step);
 const pairs = steps.flatMap((i) => steps.slice(0, i + 1).map((j) => [i, j] as const));
@@ -115,10 +117,12 @@ function solve(warp: Warp, totals: readonly Real[]): void {
   const gamma = warp.vector(totals.slice(pairs.length));
   trtrs(warp, factor, gamma, 'plain');
   trtrs(warp, factor, gamma, 'transposed');
-  // Huge coefficients come from a residual that hardly changes, and would leap far past where that holds.
   const size = warp.reduce('add', lanewise`abs(${gamma})`);
   const usable = holds`${definite} && isFinite(${size})`;
-  warp.storeVector(coefficients, lanewise`${usable} ? ${gamma} * min(1, ${100} / max(${size}, 1)) : 0`);
+  warp.storeVector(
+    coefficients,
+    lanewise`${usable} ? ${gamma} * min(1, ${longestLeap} / max(${size}, 1)) : 0`,
+  );
 }
 
 function extrapolate(warp: Warp, component: Component): void {

@@ -13,8 +13,9 @@ const SHARES = [1, 0.7, 1.5, 1] as const;
 /** A flow limit's penalty against that of the active flows. At 5, its multiplier all but settles in one step. */
 export const LIMIT_SHARE = 5;
 
+/** Of the factors. */
 const POWER_RANGE = [0.2, 1e6] as const;
-const VOLTAGE_RANGE = [0.2 / 2, 1e6] as const;
+const VOLTAGE_RANGE = [0.1, 1e6] as const;
 const END_RANGES = [POWER_RANGE, POWER_RANGE, VOLTAGE_RANGE, VOLTAGE_RANGE];
 
 /** How many times the curvature the least penalty is, and how much of it outlasts an epoch. */

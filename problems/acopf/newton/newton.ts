@@ -86,7 +86,7 @@ export class Newton {
 /** Raises the lesser of each slack and multiplier until their product is about `product`. */
 function moveInside(limits: readonly Limit[], product: number): void {
   for (const limit of limits) {
-    const balanced = Math.sqrt(product * limit.scale * 1);
+    const balanced = Math.sqrt(product * limit.scale);
     limit.slack = Math.max(-limit.value, Math.min(balanced, product / limit.multiplier));
     limit.multiplier = Math.max(limit.multiplier, product / limit.slack);
   }
@@ -137,7 +137,7 @@ function takeStep(conditions: Conditions, matrix: BlockMatrix, leastTarget: numb
   const [now, predicted] = [complementarity(limits, 0, 0), complementarity(limits, ...reach)];
   const target = Math.max((Math.min(predicted / now, 1) ** 2 * now) / limits.length, leastTarget);
   // The second-order term of a predictor that is soon blocked would only mislead.
-  const trust = 1 * Math.min(...reach);
+  const trust = Math.min(...reach);
   for (const limit of limits) limit.target = target - trust * limit.slackStep * limit.multiplierStep;
 
   const step = conditions.step(matrix);

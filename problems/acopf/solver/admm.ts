@@ -14,7 +14,7 @@ import { type Contents, describeNetwork } from './upload.js';
 export const STRIDE = 5;
 const RELAXATION = 1.75;
 /** See `Epoch`. */
-const [RATE, SWING] = [0.2, 0.7];
+const [RATE, SWING] = [0.25, 0.7];
 /** A branch is solved to this share of the root mean square residual. */
 const INEXACTNESS = 1e-2;
 /** A run on the device aims at this many seconds, after which the solve may be stopped. */

@@ -14,6 +14,8 @@ export interface MeritOrder {
   readonly pg: Float64Array;
   /** A positive price that is typical of the whole grid. */
   readonly typicalPrice: number;
+  /** The largest marginal cost, in magnitude. */
+  readonly highestPrice: number;
 }
 
 /** The two ends of a narrow interval where `isBelow` turns false. */
@@ -79,5 +81,10 @@ export function meritOrder({ buses, generators, islands, baseMVA }: Network): Me
   }
   // Where free power sets the price, the plants that cost something still give the scale.
   const median = slopes.sort((a, b) => a - b)[slopes.length >> 1] ?? baseMVA;
-  return { prices, pg, typicalPrice: Math.max(spending / supplied || 0, 0.1 * median) };
+  return {
+    prices,
+    pg,
+    typicalPrice: Math.max(spending / supplied || 0, 0.1 * median),
+    highestPrice: slopes.at(-1) ?? 0,
+  };
 }

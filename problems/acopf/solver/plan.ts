@@ -21,6 +21,8 @@ export interface Plan {
   readonly age: number;
   /** Whether the start solves this grid or one like it. */
   readonly fromSolution: boolean;
+  /** In units of the price scale. Prices that stay above it mean that the limits cannot all be met. */
+  readonly runawayPrice: number;
   readonly coupling?: Coupling;
 }
 
@@ -46,7 +48,16 @@ export function planSolve(grid: Grid, { warmStart, rhoPower, rhoVoltage }: OpfOp
   };
   const start = coldStart(network, method, guess);
   if (saved) restoreState(saved, network, start);
-  return { grid, network, method, start, age: saved?.age ?? 0, fromSolution: saved?.solved ?? false };
+  const runawayPrice = Math.max(1e6, (1e3 * guess.highestPrice) / scales.price);
+  return {
+    grid,
+    network,
+    method,
+    start,
+    runawayPrice,
+    age: saved?.age ?? 0,
+    fromSolution: saved?.solved ?? false,
+  };
 }
 
 /** Rounding in a voltage, of some tens of units in the last place, comes back as a mismatch times the admittance. */

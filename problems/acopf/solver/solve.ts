@@ -28,15 +28,17 @@ export interface Controls extends Pick<OpfOptions, 'signal' | 'interrupt' | 'onP
 /** The gaps must fall to this share of the tolerance. */
 const GAP_SHARE = 0.1;
 /** Newton's method is first tried at this gap. After a failure, the gap must fall by the factor first. */
-const [HANDOVER_GAP, RETRY_FACTOR] = [2e-4, 5];
+const [HANDOVER_GAP, RETRY_FACTOR] = [5e-4, 5];
 /** Newton's method must reach this, unless the tolerance asks for more. A gap under it needs no finish. */
 const FINISH = { gap: 1e-5, violation: 1e-4 };
-/** Prices this many times the marginal cost mean that the limits cannot all be met. */
-const RUNAWAY_PRICE = 1e6;
+/** Where ADMM crawls, as rounding in f32 can make it, a wider gap will do once in so many iterations. */
+const CRAWL = { gap: 5e-3, iterations: 1000 };
+/** Prices can overshoot, so they must stay high for this many epochs, or pass that height by this factor. */
+const RUNAWAY = { epochs: 10, factor: 1e4 };
 
 /** Later epochs are longer, so that the penalties settle. */
 function epochLength(age: number): number {
-  return STRIDE * Math.ceil(Math.min(30 + 0.03 * age, 250) / STRIDE);
+  return STRIDE * Math.ceil(Math.min(30 + 0.02 * age, 250) / STRIDE);
 }
 
 export async function solve(executable: Executable, plan: Plan, controls: Controls): Promise<OpfSolution> {
@@ -63,6 +65,8 @@ interface Ending extends Snapshot {
 class Solve {
   private iterations = 0;
   private handoverGap: number;
+  private lastHandover = 0;
+  private runawayEpochs = 0;
   private readonly history = new History();
   private readonly newton: Newton | undefined;
 
@@ -140,20 +144,26 @@ class Solve {
     const progress = this.record(totals);
     const gap = Math.max(progress.gap, progress.dualResidual / 2);
     const passes = gap <= GAP_SHARE * controls.tolerance && totals.violation <= controls.tolerance;
-    const handsOver =
-      this.newton &&
-      gap <= this.handoverGap &&
-      !(passes && gap <= FINISH.gap && totals.violation <= FINISH.violation);
-    if (totals.price > RUNAWAY_PRICE && !passes) return { status: 'infeasible', ...(await admm.read()) };
-    if (!passes && !handsOver) return undefined;
+    const crawls = progress.gap <= CRAWL.gap && this.iterations - this.lastHandover >= CRAWL.iterations;
+    const isFinished = passes && gap <= FINISH.gap && totals.violation <= FINISH.violation;
+    const handsOver = this.newton && (gap <= this.handoverGap || crawls) && !isFinished;
+    if (!passes && !handsOver)
+      return this.runsAway(totals) ? { status: 'infeasible', ...(await admm.read()) } : undefined;
 
     const snapshot = await admm.read();
     if (handsOver) {
-      this.handoverGap = gap / RETRY_FACTOR;
-      const finished = await this.finish(snapshot, totals, gap);
+      this.handoverGap = Math.min(this.handoverGap, gap / RETRY_FACTOR);
+      this.lastHandover = this.iterations;
+      const finished = await this.finish(snapshot, totals, Math.min(gap, Math.max(CRAWL.gap, progress.gap)));
       if (finished) return { status: 'converged', ...finished };
     }
     return passes && this.isFeasible(snapshot.estimate) ? { status: 'converged', ...snapshot } : undefined;
+  }
+
+  private runsAway({ price }: Totals): boolean {
+    const excess = price / this.plan.runawayPrice;
+    this.runawayEpochs = excess > 1 ? this.runawayEpochs + 1 : 0;
+    return this.runawayEpochs >= RUNAWAY.epochs || excess > RUNAWAY.factor;
   }
 
   private record(totals: Totals): OpfProgress {
@@ -181,7 +191,7 @@ class Solve {
   private async finish(snapshot: Snapshot, totals: Totals, gap: number): Promise<Snapshot | undefined> {
     const { network, method } = this.plan;
     const cost = costScale(network, method.scales, totals.cost);
-    const finished = await this.refine(snapshot, cost, 0.1 * gap);
+    const finished = await this.refine(snapshot, cost, gap / 10);
     if (!finished || !this.isFeasible(finished.estimate)) return undefined;
     const excess =
       verify(network, finished.estimate.point).objective / method.scales.price -
@@ -200,7 +210,7 @@ class Solve {
       (sum, value, at) => sum + Math.abs(value * snapshot.estimate.prices[at]),
       0,
     );
-    const predicted = await this.refine(snapshot, cost, Math.max((0.5 * worth) / cost, HANDOVER_GAP));
+    const predicted = await this.refine(snapshot, cost, Math.max(worth / cost / 2, HANDOVER_GAP));
     if (predicted) await this.admm.startFrom(predicted.contents);
     return predicted !== undefined;
   }
