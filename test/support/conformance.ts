@@ -1,10 +1,14 @@
 import { test } from 'vitest';
 import { conformanceChecks } from '../../api/conformance.js';
 
-/** One test for each check. CONFORMANCE_EFFORT and CONFORMANCE_SEED override the options, for a longer hunt. */
-export function testConformance(backend, options = {}) {
+/** CONFORMANCE_EFFORT and CONFORMANCE_SEED override a test's options, for a longer hunt. */
+export function withOverrides(options) {
   const { CONFORMANCE_EFFORT: effort, CONFORMANCE_SEED: seed } = process.env;
-  const overrides = { ...(effort && { effort, sizes: undefined }), ...(seed && { seed: Number(seed) }) };
-  for (const { group, name, run } of conformanceChecks(backend, { ...options, ...overrides }))
+  return { ...options, ...(effort && { effort, sizes: undefined }), ...(seed && { seed: Number(seed) }) };
+}
+
+/** One test for each check. */
+export function testConformance(backend, options = {}) {
+  for (const { group, name, run } of conformanceChecks(backend, withOverrides(options)))
     test(`${group}: ${name}`, () => run());
 }
