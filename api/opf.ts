@@ -12,6 +12,14 @@ export type { Grid } from '../problems/acopf/case/grid.js';
 export { parseCase } from '../problems/acopf/case/parse.js';
 export { syntheticGrid, type SyntheticOptions } from '../problems/acopf/grids/synthetic.js';
 export type {
+  PeriodOptions,
+  PeriodsSolution,
+  Scenario,
+  ScenarioOptions,
+  ScenarioResult,
+} from '../problems/acopf/scenarios/scenario.js';
+export { parseScenarios } from '../problems/acopf/scenarios/table.js';
+export type {
   BindingLimit,
   BranchResult,
   BusResult,
@@ -24,6 +32,8 @@ export type {
   Violation,
   WarmStart,
 } from '../problems/acopf/solution.js';
+export { solvePeriods } from './opf-scenarios-periods.js';
+export { solveScenarios } from './opf-scenarios.js';
 
 /** Finds the cheapest dispatch that meets the grid's limits. A bad grid or option throws; a solve that fails returns its status. */
 export async function solveOpf(grid: Grid, options: OpfOptions = {}): Promise<OpfSolution> {

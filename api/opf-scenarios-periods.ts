@@ -1,0 +1,49 @@
+/** Consecutive periods of one grid, coupled by ramp limits. */
+import { InputError } from '../core/errors.js';
+import type { Grid } from '../problems/acopf/case/grid.js';
+import { opfProgram } from '../problems/acopf/kernels/program.js';
+import { planHorizon } from '../problems/acopf/scenarios/horizon.js';
+import { periodsSolution } from '../problems/acopf/scenarios/periods-result.js';
+import { rampProgram } from '../problems/acopf/scenarios/ramp-program.js';
+import type { PeriodOptions, PeriodsSolution, Scenario } from '../problems/acopf/scenarios/scenario.js';
+import { solve } from '../problems/acopf/solver/solve.js';
+import { checkKeys, describe } from './checks.js';
+import { openEngine } from './opf-engine.js';
+import { controlsOf, opfOptionKeys } from './opf-options.js';
+import { isCarrier } from './opf-scenarios-group.js';
+
+const optionKeys = [...opfOptionKeys.filter((key) => key !== 'warmStart'), 'minutes', 'rampPercent'];
+
+/** Finds the cheapest dispatch over all periods in one ADMM. A bad case, period or option throws; a solve that fails returns its status. */
+export async function solvePeriods(
+  grid: Grid,
+  periods: readonly Scenario[],
+  options: PeriodOptions = {},
+): Promise<PeriodsSolution> {
+  checkKeys('the options of solvePeriods', options, optionKeys);
+  const { minutes = 60, rampPercent, ...settings } = options;
+  if (!(Number.isFinite(minutes) && minutes > 0))
+    throw new InputError(`minutes must be a positive number, and is ${describe(minutes)}.`);
+  if (rampPercent !== undefined && !(Number.isFinite(rampPercent) && rampPercent > 0))
+    throw new InputError(`rampPercent must be a positive number, and is ${describe(rampPercent)}.`);
+  if (!Array.isArray(periods) || periods.length === 0)
+    throw new InputError('The periods must be an array of one or more.');
+  if (isCarrier(settings.backend))
+    throw new InputError(
+      'Periods are one ADMM, whose iterations stay on one machine. Choose a backend other than a cluster.',
+    );
+
+  const controls = controlsOf(settings);
+  const horizon = planHorizon(grid, periods, { minutes, rampPercent }, settings);
+  const { plan } = horizon;
+  const programOf = plan.coupling ? rampProgram : opfProgram;
+  const engine = await openEngine(settings, plan.network, controls.tolerance);
+  try {
+    const whole = await engine.use(async ({ device }) =>
+      solve(await device.compile(programOf(device.precision)), plan, controls),
+    );
+    return periodsSolution(horizon, whole, controls.tolerance);
+  } finally {
+    await engine.dispose();
+  }
+}

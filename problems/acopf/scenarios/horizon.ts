@@ -1,0 +1,106 @@
+/** Consecutive periods as one problem: a grid whose islands are the periods, with ramps between their generators. */
+import { InputError } from '../../../core/errors.js';
+import { quoted } from '../../table/names.js';
+import { BRANCH, BUS, GEN, type Grid } from '../case/grid.js';
+import { buildNetwork } from '../network/build.js';
+import type { Network, Ramp } from '../network/network.js';
+import type { OpfOptions } from '../solution.js';
+import { type Plan, planSolve } from '../solver/plan.js';
+import { applyScenario, checkCase, nameOf } from './apply.js';
+import { rampCoupling } from './ramp-coupling.js';
+import { type Pace, rampLimit } from './ramp-limits.js';
+import type { Scenario } from './scenario.js';
+
+export interface Period {
+  readonly name: string;
+  readonly grid: Grid;
+  readonly network: Network;
+}
+
+export interface Horizon {
+  readonly periods: readonly Period[];
+  readonly minutes: number;
+  /** Of all periods together. It has a coupling only if some ramp limit could bind. */
+  readonly plan: Plan;
+  readonly warnings: readonly string[];
+}
+
+/** Over all periods. The solve takes some kilobytes of memory for each. */
+const MOST_ROWS = 1_000_000;
+
+/** The periods are one problem, so a fault in any of them throws. */
+export function planHorizon(
+  grid: Grid,
+  scenarios: readonly Scenario[],
+  pace: Pace,
+  options: OpfOptions,
+): Horizon {
+  const { generators } = checkCase(grid);
+  const rows = grid.bus.length + grid.gen.length + grid.branch.length;
+  if (scenarios.length * rows > MOST_ROWS) {
+    throw new InputError(
+      `${scenarios.length} periods are too many for one solve. This grid allows ${Math.floor(MOST_ROWS / rows)}: split the table.`,
+    );
+  }
+  const limits = new Map(generators.map(({ row }) => [row, rampLimit(grid, row, pace) / grid.baseMVA]));
+  const periods = Array.from(scenarios, (scenario, index) => periodOf(grid, scenario, index));
+
+  const plan = planSolve(stacked(periods.map((period) => period.grid)), options);
+  const ramps = rampsOf(plan.network, grid.gen.length, limits);
+  const isFree = periods.length > 1 && [...limits.values()].every((limit) => limit === Infinity);
+  return {
+    periods,
+    minutes: pace.minutes,
+    plan:
+      ramps.length === 0
+        ? plan
+        : { ...plan, network: { ...plan.network, ramps }, coupling: rampCoupling(plan, ramps) },
+    warnings: isFree
+      ? [
+          'No generator has a ramp limit, so the periods are independent. Fill in RAMP_30 in the gen table, or give a ramp in percent.',
+        ]
+      : [],
+  };
+}
+
+function periodOf(base: Grid, scenario: Scenario, index: number): Period {
+  const name = nameOf(scenario, index);
+  try {
+    const grid = applyScenario(base, scenario);
+    return { name, grid, network: buildNetwork(grid) };
+  } catch (error) {
+    const label = name === String(index + 1) ? name : `${index + 1} (${quoted(name)})`;
+    throw error instanceof InputError ? new InputError(`Period ${label}: ${error.message}`) : error;
+  }
+}
+
+/** Each table is that of the first grid, then that of the second, and so on. A bus's number is its row. */
+function stacked(grids: readonly Grid[]): Grid {
+  const [{ baseMVA, bus, gen, gencost }] = grids;
+  const numbers = new Map(bus.map((row, index) => [row[BUS.id], index + 1]));
+  const renumbered = (table: 'bus' | 'gen' | 'branch', columns: readonly number[]): number[][] =>
+    grids.flatMap((grid, period) =>
+      grid[table].map((row) =>
+        row.map((cell, column) =>
+          columns.includes(column) ? period * bus.length + numbers.get(cell)! : cell,
+        ),
+      ),
+    );
+  const [active, reactive] = [gencost.slice(0, gen.length), gencost.slice(gen.length)];
+  return {
+    baseMVA,
+    bus: renumbered('bus', [BUS.id]),
+    gen: renumbered('gen', [GEN.bus]),
+    branch: renumbered('branch', [BRANCH.from, BRANCH.to]),
+    gencost: [...grids.flatMap(() => active), ...grids.flatMap(() => reactive)],
+  };
+}
+
+/** A generator that trips or comes back is not held by its ramp. A limit that spans its whole range cannot bind. */
+function rampsOf({ generators }: Network, perPeriod: number, limits: ReadonlyMap<number, number>): Ramp[] {
+  const indices = new Map(generators.map(({ row }, index) => [row, index]));
+  return generators.flatMap(({ row, active }, after) => {
+    const [before, limit] = [indices.get(row - perPeriod), limits.get(row % perPeriod)!];
+    return before !== undefined && limit < active.max - active.min ? [{ before, after, limit }] : [];
+  });
+}

@@ -1,0 +1,101 @@
+/** The solution of a horizon, period by period. All of it is recomputed from the reported voltages and dispatch. */
+import { DEGREE } from '../network/network.js';
+import { placeOf } from '../network/rows.js';
+import type { OpfSolution, Violation } from '../solution.js';
+import { explain } from '../solver/messages.js';
+import { resultsOf } from '../solver/result.js';
+import type { Horizon, Period } from './horizon.js';
+import type { BindingRamp, PeriodResult, PeriodsSolution } from './scenario.js';
+import { withoutResume } from './solve-scenario.js';
+
+/** A ramp binds within this share of the grid's scale of power. */
+const NEAR = 1e-4;
+
+/** `whole` solves the horizon's plan. */
+export function periodsSolution(horizon: Horizon, whole: OpfSolution, tolerance: number): PeriodsSolution {
+  const { plan, minutes } = horizon;
+  const { status, iterations, newtonSteps, seconds, backend, history } = whole;
+  const { baseMVA } = plan.network;
+  const moves = movesOf(horizon, whole);
+  const worstMoves = new Map<number, Violation>();
+  for (const { generator, period, change, limit } of moves) {
+    const amount = (Math.abs(change) - limit) / baseMVA;
+    if (amount > (worstMoves.get(period)?.amount ?? 0))
+      worstMoves.set(period, {
+        kind: 'ramp',
+        amount,
+        ...placeOf(horizon.periods[period].grid, 'gen', generator - 1),
+      });
+  }
+  const periods = horizon.periods.map((period, index) =>
+    periodResult(period, index, whole, worstMoves.get(index)),
+  );
+  const worst = periods.reduce((a, b) => (b.maxViolation > a.maxViolation ? b : a));
+  const violations = worst.violations.map((violation) => ({
+    ...violation,
+    label: `${violation.label} in period ${worst.name}`,
+  }));
+  return {
+    status,
+    message: withoutResume(explain(status, { ...worst, violations }, plan, tolerance)),
+    cost: (periods.reduce((sum, { objective }) => sum + objective, 0) * minutes) / 60,
+    minutes,
+    maxViolation: worst.maxViolation,
+    iterations,
+    newtonSteps,
+    seconds,
+    backend,
+    periods,
+    bindingRamps: moves.filter(
+      ({ change, limit }) => limit - Math.abs(change) <= NEAR * plan.method.scales.power * baseMVA,
+    ),
+    warnings: [...horizon.warnings],
+    history,
+  };
+}
+
+/** Every ramp, bound or not. */
+function movesOf({ plan, periods }: Horizon, { gen }: OpfSolution): BindingRamp[] {
+  const { ramps = [], generators, baseMVA } = plan.network;
+  const perPeriod = periods[0].grid.gen.length;
+  return ramps.map(({ before, after, limit }) => {
+    const { row } = generators[after];
+    return {
+      generator: (row % perPeriod) + 1,
+      period: Math.floor(row / perPeriod),
+      change: gen[row].pg - gen[generators[before].row].pg,
+      limit: limit * baseMVA,
+    };
+  });
+}
+
+function periodResult(
+  { name, grid, network }: Period,
+  index: number,
+  whole: OpfSolution,
+  ramp?: Violation,
+): PeriodResult {
+  const { baseMVA } = network;
+  const buses = network.buses.map(({ row }) => whole.bus[index * grid.bus.length + row]);
+  const generators = network.generators.map(({ row }) => whole.gen[index * grid.gen.length + row]);
+  const point = {
+    vm: Float64Array.from(buses, ({ vm }) => vm),
+    va: Float64Array.from(buses, ({ va }) => va * DEGREE),
+    pg: Float64Array.from(generators, ({ pg }) => pg / baseMVA),
+    qg: Float64Array.from(generators, ({ qg }) => qg / baseMVA),
+  };
+  const prices = Float64Array.from(
+    buses.flatMap(({ price, reactivePrice }) => [price * baseMVA, reactivePrice * baseMVA]),
+  );
+  const results = resultsOf(grid, network, point, prices);
+  const violations = [...results.violations, ...(ramp ? [ramp] : [])].sort(
+    (a, b) => b.amount - a.amount || 0,
+  );
+  return {
+    name,
+    ...results,
+    maxViolation: violations[0]?.amount ?? 0,
+    violations,
+    warnings: [...network.warnings],
+  };
+}

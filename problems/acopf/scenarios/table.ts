@@ -1,0 +1,106 @@
+/** Scenarios from a table: one in each row or, where there is a `bus` column, one for each name. */
+import { InputError } from '../../../core/errors.js';
+import type { DataTable } from '../../table/data-table.js';
+import { quoted } from '../../table/names.js';
+import { isMissing } from '../../table/numbers.js';
+import { readTable, type TableOptions } from '../../table/read.js';
+import type { TextOrBytes } from '../../text/decode.js';
+import { type Column, columnsOf, COLUMN_HELP, USUAL_TITLES } from './columns.js';
+import type { BusLoad, Scenario } from './scenario.js';
+
+export interface ScenarioTable {
+  scenarios: Scenario[];
+  /** About columns that were not used. */
+  warnings: string[];
+}
+
+/** Throws for a table that cannot be read. Whether a scenario fits the grid is judged when it is solved. */
+export function parseScenarios(
+  input: TextOrBytes,
+  { decimal }: Pick<TableOptions, 'decimal'> = {},
+): ScenarioTable {
+  const table = readTable(input, { expected: USUAL_TITLES, decimal });
+  const { columns, unused } = columnsOf(table);
+  const find = (role: Column['role']): Column | undefined =>
+    columns.find((column) => column.role === role && column.bus === undefined);
+  const [nameColumn, busColumn] = [find('name'), find('bus')];
+  if (busColumn && !nameColumn)
+    throw new InputError('A table with a "bus" column needs a "name" column, to say whose load each row is.');
+
+  const names = nameColumn ? table.texts(nameColumn.place) : [];
+  const owners = ownersOf(table, names, busColumn && nameColumn);
+  const buses = busColumn && table.numbers(busColumn.place);
+  for (const column of columns) readColumn(table, column, owners, buses);
+  const ignored = unused.map((place) => `${place + 1} (${quoted(table.titles[place])})`);
+  const shown = `${ignored.slice(0, 5).join(', ')}${ignored.length > 5 ? ` and ${ignored.length - 5} more` : ''}`;
+  return {
+    scenarios: [...new Set(owners)],
+    warnings: unused.length > 0 ? [`Columns that are ignored: ${shown}. ${COLUMN_HELP}`] : [],
+  };
+}
+
+/** The scenario of each row. Rows that share a name in `grouping` share a scenario. */
+function ownersOf(table: DataTable, names: readonly string[], grouping: Column | undefined): Scenario[] {
+  const named = new Map<string, Scenario>();
+  return Array.from({ length: table.length }, (_, row) => {
+    const name = names[row];
+    if (!grouping) return name ? { name } : {};
+    if (!name) throw new InputError(`${table.where(row, grouping.place)}: the name is missing.`);
+    if (!named.has(name)) named.set(name, { name });
+    return named.get(name)!;
+  });
+}
+
+function readColumn(table: DataTable, column: Column, owners: Scenario[], buses?: Float64Array): void {
+  const { role, place, divisor } = column;
+  const fail = (row: number, fault: string): never => {
+    throw new InputError(`${table.where(row, place)}: ${quoted(table.texts(place)[row])} ${fault}.`);
+  };
+  if (role === 'branchOutages' || role === 'generatorOutages') {
+    table.texts(place).forEach((cell, row) => {
+      const outages = outagesIn(cell) ?? fail(row, `is not a list of outages. ${OUTAGE_HELP[role]}`);
+      const scenario = owners[row];
+      for (const outage of outages) {
+        if (role === 'branchOutages') (scenario.branchOutages ??= []).push(outage);
+        else if (typeof outage === 'number') (scenario.generatorOutages ??= []).push(outage);
+        else fail(row, `is not a list of outages. ${OUTAGE_HELP[role]}`);
+      }
+    });
+  } else if (role === 'scale' || role === 'pd' || role === 'qd') {
+    table.numbers(place).forEach((number, row) => {
+      if (Number.isNaN(number)) return;
+      const [scenario, value] = [owners[row], number / divisor];
+      if (role === 'scale') {
+        if ((scenario.scale ??= value) !== value)
+          fail(row, "differs from this scenario's scale in an earlier row");
+        return;
+      }
+      const load: BusLoad = { bus: column.bus ?? buses![row], [role]: value };
+      if (Number.isNaN(load.bus)) fail(row, 'is a load, but its row names no bus');
+      (scenario.loads ??= []).push(load);
+    });
+  }
+}
+
+const OUTAGE_HELP = {
+  branchOutages: 'Give rows of the branch table, such as "3 7", or the buses at the ends, such as "4-5"',
+  generatorOutages: 'Give rows of the gen table, such as "1 3"',
+};
+
+/** A column of whole numbers with gaps is often saved with a fraction of zero, as in 3.0 or 3,00. */
+function outagesIn(cell: string): (number | [number, number])[] | undefined {
+  if (isMissing(cell)) return [];
+  const items = cell
+    .normalize('NFKC')
+    .replace(/^="(.*)"$|^'(.*)$|^\[(.*)\]$/, '$1$2$3')
+    .replace(/^(\d+)[.,]0+$/, '$1')
+    .replace(/\s+/g, ' ')
+    .replace(/ ?[-–—−] ?/g, '-')
+    .split(/[ ,;|+&]+/)
+    .filter(Boolean);
+  if (!items.every((item) => /^\d+(-\d+)?$/.test(item))) return undefined;
+  return items.map((item) => {
+    const [first, second] = item.split('-').map(Number);
+    return second === undefined ? first : [first, second];
+  });
+}
