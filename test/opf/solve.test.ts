@@ -175,6 +175,15 @@ describe('warm starts', async () => {
     expect(relativeError(warm.objective, again.objective)).toBeLessThan(1e-5);
   });
 
+  test('an infeasible result does not spoil the solve of the mended grid', async () => {
+    const failed = await solveCompiled(
+      nineBus(({ branch }) => branch.forEach((row) => (row[BRANCH.rateA] = 40))),
+    );
+    const { status, objective } = await solveCompiled(nineBus(), { warmStart: throughJson(failed) });
+    expect([failed.status, status]).toEqual(['infeasible', 'converged']);
+    expect(relativeError(objective, NINE_BUS_COST)).toBeLessThan(1e-5);
+  });
+
   test('an unfinished solve goes on from where it ended', async () => {
     const half = await solveCompiled(grid, { maxIterations: Math.floor(cold.iterations / 2) });
     const rest = await solveCompiled(grid, { warmStart: throughJson(half) });

@@ -107,14 +107,13 @@ class Solve {
   }
 
   report({ status, estimate, contents }: Ending): Omit<OpfSolution, 'backend'> {
-    const { grid, network, method, age } = this.plan;
+    const { grid, network, method } = this.plan;
     const results = resultsOf(
       grid,
       network,
       estimate.point,
       estimate.prices.map((price) => price * method.scales.price),
     );
-    const solved = status === 'converged' || (this.plan.fromSolution && this.iterations === 0);
     return {
       status,
       message: explain(status, results, this.plan, this.controls.tolerance),
@@ -123,9 +122,19 @@ class Solve {
       ...results,
       warnings: [...network.warnings],
       history: this.history.reports,
-      state: saveState(network, method, { age: solved ? 0 : age + this.iterations, solved }, contents),
+      state: this.stateAfter(status, contents),
       seconds: this.seconds,
     };
+  }
+
+  /** Prices that ran away would spoil the next solve, so a failure hands on the state that it began with. */
+  private stateAfter(status: OpfStatus, contents: Snapshot['contents']): OpfSolution['state'] {
+    const { network, method, start, age, fromSolution } = this.plan;
+    if (status === 'infeasible' || status === 'diverged' || this.iterations === 0) {
+      return saveState(network, method, { age, solved: fromSolution }, start);
+    }
+    const solved = status === 'converged';
+    return saveState(network, method, { age: solved ? 0 : age + this.iterations, solved }, contents);
   }
 
   private get seconds(): number {

@@ -81,7 +81,7 @@ export function checkState(warmStart: unknown, network: Network): SavedState {
         POSITIVE.includes(buffer) ? isPositive : Number.isFinite,
       ];
       if (!Array.isArray(cells) || cells.length !== names.length * buffer.width || !cells.every(isValid)) {
-        refuse(`its ${buffer.name} is damaged, or comes from a solve that diverged`);
+        refuse(`its ${buffer.name} is damaged`);
       }
     }
   }
