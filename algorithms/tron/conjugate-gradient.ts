@@ -24,7 +24,7 @@ export function steihaug(
   const { hessian, weights } = model;
   const L = warp.symmetricMatrix();
   const shift = ccfs(warp, hessian, weights, free, L, model.shift);
-  const radius = real`${shift} == 0 ? ${model.convexRadius} : ${model.radius}`;
+  const radius = real`${shift} == 0 ? ${model.reach} : ${model.radius}`;
 
   /** Turns r into (LLᵀ)⁻¹r, and returns rᵀ(LLᵀ)⁻¹r. */
   const precondition = (r: Vector): Real => {

@@ -26,8 +26,8 @@ export interface Model {
   /** The trust region is Σ weightᵢ sᵢ² ≤ radius². */
   readonly weights: Vector;
   readonly radius: Real;
-  /** The radius for a Newton step on a convex model. */
-  readonly convexRadius: Real;
+  /** The radius for a step to the model's very minimum: a Newton step, or the end of a concave path. */
+  readonly reach: Real;
   /** The shift that the preconditioner starts from. */
   readonly shift: Real;
 }

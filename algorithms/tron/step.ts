@@ -7,8 +7,8 @@ import type { State } from './state.js';
 
 /** Lin and Moré's relative tolerance for conjugate gradients. */
 const residualTolerance = 0.1;
-/** The first radius, against the weighted norm of the gradient. Only a convex model may take a far longer first step. */
-const [firstRadius, firstConvexReach] = [0.5, 20];
+/** The first radius, against the weighted norm of the gradient. A step to the model's minimum may be far longer. */
+const [firstRadius, firstReach] = [0.5, 20];
 
 export interface Plan {
   readonly model: Model;
@@ -34,10 +34,10 @@ export function planStep(state: State, projected: Vector): Plan {
   });
 
   const descent = lanewise`-${gradient} / ${weights}`;
-  const convexRadius = warp.variable(radius.get());
+  const reach = warp.variable(radius.get());
   warp.when(holds`${radius} == 0`, () => {
     radius.set(real`${firstRadius} * sqrt(-${dot(warp, gradient, descent)})`);
-    convexRadius.set(real`${firstConvexReach} * ${radius}`);
+    reach.set(real`${firstReach} * ${radius}`);
   });
   const model = {
     x,
@@ -46,7 +46,7 @@ export function planStep(state: State, projected: Vector): Plan {
     hessian,
     weights,
     radius: radius.get(),
-    convexRadius: convexRadius.get(),
+    reach: reach.get(),
     shift,
   };
   return {
@@ -62,7 +62,7 @@ export function proposeTrial(state: State, { model, probing }: Plan, projected: 
   const { warp, x, value, forecast, iterations } = state;
   copy(point, state.trial);
   const curvature = forecast.record(model, value, projected, lanewise`${point} - ${x}`);
-  state.radius.set(real`clamp(${forecast.length}, ${model.radius}, ${model.convexRadius})`);
+  state.radius.set(real`clamp(${forecast.length}, ${model.radius}, ${model.reach})`);
   const isMinimum = holds`${probing} && !${isWayOut(warp, value, curvature, forecast.length, forecast.reduction)}`;
   state.endIf(isMinimum, 'converged');
   iterations.set(real`${iterations} + (${isMinimum} ? 0 : 1)`);

@@ -161,11 +161,15 @@ test('a solve that pauses after every iteration gives the same bits', async () =
   );
 });
 
-test('hs45 ends at its corner for every n up to 32', async () => {
+test('hs45 reaches its corner in one iteration for every n up to 32', async () => {
   for (let n = 1; n <= 32; n++) {
     const { definition, batch } = hs45(n);
-    for (const { x, status } of rows(await (await open(definition)).solve(batch(5)))) {
-      expect({ x, status }).toEqual({ x: x.map((_, i) => i + 1), status: 'converged' });
+    for (const { x, status, iterations } of rows(await (await open(definition)).solve(batch(5)))) {
+      expect({ x, status, iterations }).toEqual({
+        x: x.map((_, i) => i + 1),
+        status: 'converged',
+        iterations: 1,
+      });
     }
   }
 });
