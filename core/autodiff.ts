@@ -2,6 +2,7 @@
  * Derivatives of recorded expressions: gradients by a reverse sweep, and Hessians by a forward sweep over
  * the gradient for each column. What does not depend on a variable comes out as the literal 0.
  */
+import { FormulaError } from './errors.js';
 import { type Operation, operations } from './ir/operations.js';
 import { apply } from './trace/apply.js';
 import { type Operand, type Real, Value } from './trace/value.js';
@@ -11,6 +12,9 @@ interface Term {
   readonly scale: number;
   readonly factor: Real;
 }
+
+/** Past this a kernel takes tens of seconds to compile, and then exceeds the engine's limit on a function. */
+const mostHessianValues = 400_000;
 
 const one: Term = { scale: 1, factor: 1 };
 
@@ -154,7 +158,13 @@ export function hessianOf(
   }
 
   const rows: Real[][] = variables.map(() => []);
+  const sizeBefore = variables[0]?.emitter.size;
   variables.forEach((variable, column) => {
+    if (variable.emitter.size - sizeBefore > mostHessianValues) {
+      throw new FormulaError(
+        `The Hessian needs more than the limit of ${mostHessianValues} operations. Use fewer variables or terms, or write a sum over data as a model for createFitter, which loops over it.`,
+      );
+    }
     const tangents = new Map<Operand, Term>([[variable, one]]);
     for (const node of path) {
       if ((lastRow.get(node) ?? -1) < column) continue;

@@ -44,7 +44,7 @@ export async function compileProgram(
   { float, shared, fused }: Target,
 ): Promise<CompiledProgram> {
   const { kernels, buffers } = serialLayout(expandElementary(source), unrolling);
-  const functions = new Map<string, number[]>();
+  const functions = new Map<string, Uint8Array>();
   const profiles = new Map<string, KernelProfile>();
   let scratchBytes = 0;
   for (const kernel of kernels) {

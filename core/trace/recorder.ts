@@ -18,6 +18,14 @@ import { type Emitter, type Int, type Operand, type Scope, Value } from './value
 
 const commutative = new Set<Operation>(['add', 'mul', 'times', 'equal', 'and', 'or']);
 
+const operationNumbers = new Map(Object.keys(operations).map((op, number) => [op, number]));
+
+/** A number where one is exact, since building a string for each operation would dominate the time to compile. */
+function keyOf(op: Operation, [a, b = 0, c]: readonly ValueId[]): number | string {
+  if (c !== undefined || a >= 2 ** 23 || b >= 2 ** 23) return `${op} ${a} ${b} ${c}`;
+  return (b * 2 ** 23 + a) * 2 ** 6 + operationNumbers.get(op)!;
+}
+
 export class Recorder implements Emitter {
   /** The block that statements go to. */
   scope: Scope = { parent: undefined, depth: 0, kind: 'kernel', statements: [], open: true };
@@ -25,7 +33,7 @@ export class Recorder implements Emitter {
   private readonly values: ValueInfo[] = [];
   private readonly locals: Local[] = [];
   private readonly outputs = new Set<string>();
-  private readonly computed = new Map<string, Value>();
+  private readonly computed = new Map<number | string, Value>();
   private readonly literals = {
     real: new Map<number | '-0', ValueId>(),
     int: new Map<number | '-0', ValueId>(),
@@ -39,7 +47,6 @@ export class Recorder implements Emitter {
     this.instance = this.define('int', (id) => ({ kind: 'instance', id }));
   }
 
-  /** How many values have been recorded, for callers that limit a kernel's size. */
   get size(): number {
     return this.values.length;
   }
@@ -50,7 +57,7 @@ export class Recorder implements Emitter {
       this.idOf(operand, takes[index] === 'same' ? operandType : takes[index]),
     );
     if (ids[0] > ids[1] && commutative.has(op)) ids.reverse();
-    const key = `${op} ${ids[0]} ${ids[1]} ${ids[2]}`;
+    const key = keyOf(op, ids);
     const known = this.computed.get(key);
     if (known?.scope.open) return known;
 

@@ -12,6 +12,8 @@ export interface Scope {
 
 /** The part of the recorder that a value needs to extend its own expression. */
 export interface Emitter {
+  /** How many values it has recorded. */
+  readonly size: number;
   emit(op: Operation, type: Type, operandType: Type, args: readonly Operand[]): Value;
 }
 

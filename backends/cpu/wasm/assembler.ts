@@ -9,9 +9,13 @@ export type Label = number;
 /** Every function takes three i32: the first instance, the end, and the address of its scratch memory. */
 export const parameters = { first: 0, end: 1, scratch: 2 };
 const parameterCount = 3;
+const longestInstruction = 32;
+
+type Bytes = ArrayLike<number>;
 
 export class Assembler {
-  private readonly code: number[] = [];
+  private code = new Uint8Array(2 ** 14);
+  private length = 0;
   private readonly types: LocalType[] = [];
   private readonly spare: Record<LocalType, number[]> = { i32: [], v128: [] };
   private readonly splats = new Map<number, Opcode>();
@@ -34,9 +38,11 @@ export class Assembler {
   }
 
   op(opcode: Opcode, immediate?: number): this {
-    for (let index = 0; index < opcode.length; index++) this.code.push(opcode[index]);
+    if (this.length + longestInstruction > this.code.length)
+      this.code = join([this.code, new Uint8Array(this.length)]);
+    for (let index = 0; index < opcode.length; index++) this.code[this.length++] = opcode[index];
     if (immediate === undefined) return this;
-    if (immediate < 0x80) this.code.push(immediate);
+    if (immediate < 0x80) this.code[this.length++] = immediate;
     else this.op(unsigned(immediate));
     return this;
   }
@@ -95,49 +101,64 @@ export class Assembler {
     return this.op(control.branchIf, this.depth - label);
   }
 
-  finish(): number[] {
-    return sized([...list(this.types.map((type) => [1, valueTypes[type]])), ...this.code, ...control.end]);
+  finish(): Uint8Array {
+    return sized(
+      join([
+        list(this.types.map((type) => [1, valueTypes[type]])),
+        this.code.subarray(0, this.length),
+        control.end,
+      ]),
+    );
   }
 }
 
-function sized(bytes: readonly number[]): number[] {
-  return unsigned(bytes.length).concat(bytes);
+function join(parts: readonly Bytes[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
 }
 
-function list(items: readonly (readonly number[])[]): number[] {
-  return unsigned(items.length).concat(...items);
+function sized(bytes: Bytes): Uint8Array {
+  return join([unsigned(bytes.length), bytes]);
 }
 
-function name(text: string): number[] {
-  return sized([...new TextEncoder().encode(text)]);
+function list(items: readonly Bytes[]): Uint8Array {
+  return join([unsigned(items.length), ...items]);
 }
 
-function section(id: number, items: readonly (readonly number[])[]): number[] {
-  return [id].concat(sized(list(items)));
+function name(text: string): Uint8Array {
+  return sized(new TextEncoder().encode(text));
+}
+
+function section(id: number, items: readonly Bytes[]): Uint8Array {
+  return join([[id], sized(list(items))]);
 }
 
 /** A module that imports `host.memory` and exports each function under its name. */
 export function assembleModule(
-  functions: ReadonlyMap<string, number[]>,
+  functions: ReadonlyMap<string, Uint8Array>,
   shared: boolean,
 ): Uint8Array<ArrayBuffer> {
   const header = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
   const signature = [0x60, ...list(Array.from({ length: parameterCount }, () => [valueTypes.i32])), 0];
   const memory = [...name('host'), ...name('memory'), 0x02, shared ? 0x03 : 0x01, 0, ...unsigned(65536)];
   const names = [...functions.keys()];
-  return Uint8Array.from(
-    header.concat(
-      section(1, [signature]),
-      section(2, [memory]),
-      section(
-        3,
-        names.map(() => [0]),
-      ),
-      section(
-        7,
-        names.map((text, index) => [...name(text), 0x00, ...unsigned(index)]),
-      ),
-      section(10, [...functions.values()]),
+  return join([
+    header,
+    section(1, [signature]),
+    section(2, [memory]),
+    section(
+      3,
+      names.map(() => [0]),
     ),
-  );
+    section(
+      7,
+      names.map((text, index) => [...name(text), 0x00, ...unsigned(index)]),
+    ),
+    section(10, [...functions.values()]),
+  ]);
 }

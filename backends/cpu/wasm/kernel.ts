@@ -18,7 +18,7 @@ const patience = 1;
 const largestDoubled = 1400;
 
 export interface EmittedKernel {
-  readonly code: number[];
+  readonly code: Uint8Array;
   readonly scratchBytes: number;
   /** How many instances it runs side by side. */
   readonly slots: number;
