@@ -1,0 +1,82 @@
+/** From what was typed to a problem. A formula names its own variables, or writes them as `x[0]`, `x[1]`... */
+import { defineModel, defineProblem } from '../../api/index.js';
+import { freeNames, parseSource } from '../../core/objective/index.js';
+import { FieldError, type Range } from '../protocol.js';
+import { blame } from './blame.js';
+
+const mostVariables = 16;
+const subscript = /(?<![\p{ID_Continue}$.])x\s*\[\s*(\d+)?/gu;
+
+function namesIn(formula: string): string[] {
+  const names = freeNames(formula).flatMap(({ name, builtIn }) => (builtIn ? [] : [name]));
+  const subscripts = [...formula.matchAll(subscript)];
+  if (!names.includes('x') || subscripts.length === 0)
+    return names.sort(new Intl.Collator('en', { numeric: true }).compare);
+  // A subscript that is computed does not tell the length, so it stands for two variables at least.
+  const last = subscripts.reduce((most, [, index = 1]) => Math.max(most, Number(index)), 0);
+  return Array.from({ length: Math.min(last, mostVariables) + 1 }, (_, index) => `x[${index}]`);
+}
+
+export function variablesOf(formula: string): string[] {
+  try {
+    const names = namesIn(formula);
+    if (names.length === 0)
+      throw new FieldError(
+        'The formula has no variables. Use names such as x and y, as in (x - 1)^2 + y^2.',
+        'formula',
+      );
+    if (names.length > mostVariables)
+      throw new FieldError(`The playground takes ${mostVariables} variables at most.`, 'formula');
+    return names;
+  } catch (error) {
+    return blame('formula', error);
+  }
+}
+
+export function definitionOf(formula: string): { variables: number; objective: string } {
+  const names = variablesOf(formula);
+  const variables = names.length;
+  try {
+    if (names[0] === 'x[0]') {
+      defineProblem({ variables, objective: formula });
+      return { variables, objective: formula };
+    }
+    // A model takes the text as it is, so that its errors point at the right line.
+    defineModel({ parameters: names, inputs: [], formula });
+    return { variables, objective: `const [${names.join(', ')}] = x;\n${formula}` };
+  } catch (error) {
+    return blame('formula', error);
+  }
+}
+
+function boundOf(range: Range, side: 'lower' | 'upper', row: number): number {
+  const [label, field] = [`${side} bound of ${range.name}`, `${side}-${row}`];
+  try {
+    const value = parseSource(range[side], { label })({});
+    if (typeof value === 'number' && Number.isFinite(value)) return value;
+    throw new FieldError(
+      `The ${label} must be a finite number, since the starts are spread between the bounds.`,
+      field,
+    );
+  } catch (error) {
+    return blame(field, error);
+  }
+}
+
+export function boxOf(ranges: readonly Range[]): { lower: Float64Array; upper: Float64Array } {
+  const lower = Float64Array.from(ranges, (range, row) => boundOf(range, 'lower', row));
+  const upper = Float64Array.from(ranges, (range, row) => boundOf(range, 'upper', row));
+  ranges.forEach(({ name }, row) => {
+    if (lower[row] > upper[row])
+      throw new FieldError(
+        `The upper bound of ${name}, ${upper[row]}, is below its lower bound, ${lower[row]}.`,
+        `upper-${row}`,
+      );
+    if (!Number.isFinite(upper[row] - lower[row]))
+      throw new FieldError(
+        `The bounds of ${name} are too far apart to spread starts between them.`,
+        `upper-${row}`,
+      );
+  });
+  return { lower, upper };
+}

@@ -1,0 +1,30 @@
+import { compareBackends, precisionsOf } from '../../api/compare/compare.js';
+import type { Contest } from '../../api/compare/contests.js';
+import { listBackends } from '../../api/index.js';
+import type { Input, Job, Jobs } from '../protocol.js';
+import { variablesOf } from './formula.js';
+import { gridContestOf, solveGrid } from './grid.js';
+import { fitImage, imageContestOf } from './image.js';
+import { findBasins, minimaContestOf } from './minima.js';
+import { shadersOf } from './shaders.js';
+
+const secondsForEachBackend = 1;
+
+async function contestOf(input: Input): Promise<Contest> {
+  if (input.kind === 'grid') return gridContestOf(input);
+  return input.kind === 'image' ? imageContestOf(input) : minimaContestOf(input);
+}
+
+export const jobs: { [Name in keyof Jobs]: Job<Name> } = {
+  backends: async () => (await listBackends()).map((one) => ({ ...one, precisions: precisionsOf(one.name) })),
+  variables: async (formula) => variablesOf(formula),
+  minima: findBasins,
+  image: fitImage,
+  grid: solveGrid,
+  compare: async (input, update) =>
+    compareBackends(await contestOf(input), {
+      seconds: secondsForEachBackend,
+      onStart: (backend, precision) => update(`${backend} in ${precision}`),
+    }),
+  shaders: async (input) => shadersOf(await contestOf(input), input.layout, input.precision),
+};
