@@ -16,6 +16,3 @@ export async function requestAdapter(): Promise<GPUAdapter> {
     'The browser offers no WebGPU adapter. Turn on its graphics acceleration, or start Chromium with --enable-unsafe-webgpu.',
   );
 }
-
-/** A browser chooses its own drivers. */
-export const requestAdapterOrEmulator: () => Promise<GPUAdapter> = requestAdapter;

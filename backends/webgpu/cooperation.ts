@@ -38,47 +38,57 @@ export function cooperation({ workgroup: { spilled } }: WarpKernel): Dialect['co
   };
 }
 
+/** The most posts that a thread folds after one barrier. */
+const radix = 8;
+
+/** How many partial results a reduction has at first and after each barrier, until shuffles can finish it. */
+export function partialCounts(lanes: number, segment: number): number[] {
+  if (lanes <= segment) return [lanes];
+  return [lanes, ...partialCounts(Math.max(segment, 2 ** Math.ceil(Math.log2(lanes)) / radix), segment)];
+}
+
 function indices(count: number): number[] {
   return Array.from({ length: count }, (_, index) => index);
 }
 
-/** Finishes a reduction whose segment holds `count` partial results, and hands it to the whole segment. */
-function shuffleDown(op: Reduction, partial: string, count: number, segment: number): string {
-  const rounds = [`var partial = ${partial};`];
-  for (let offset = segment / 2; offset >= 1; offset /= 2) {
-    const next = `${op}Pair(partial, subgroupShuffleDown(partial, ${offset}u))`;
-    const everyLane = count >= 2 * offset;
-    rounds.push(`partial = ${everyLane ? next : `select(partial, ${next}, lane + ${offset}u < ${count}u)`};`);
-  }
-  return [...rounds, `return subgroupShuffle(partial, seat - lane % ${segment}u);`].join('\n    ');
+/** Rounds of a reduction that leave `count` partial results in `remaining`, which repeat along the warp. */
+function foldPosts(op: Reduction, count: number, remaining: number): string {
+  const place = `lane % ${remaining}u`;
+  const posts = indices(Math.ceil(count / remaining)).map(
+    (index) => `posts[first + ${place} + ${index * remaining}u]`,
+  );
+  const short = count % remaining === 0 ? undefined : posts.at(-1);
+  const tree = reduceAsTree(posts, (a, b) => {
+    const pair = `${op}Pair(${a}, ${b})`;
+    return b === short ? `select(${a}, ${pair}, ${place} < ${count % remaining}u)` : pair;
+  });
+  return `{ let first = post(partial); partial = ${tree}; }`;
 }
 
-/** The rounds of a reduction that reach from one segment to another. */
-function acrossSegments(op: Reduction, lanes: number, segment: number): string {
-  const segments = Math.ceil(lanes / segment);
-  const cells = indices(segments).map((index) => `posts[first + lane % ${segment}u + ${index * segment}u]`);
-  const short = lanes % segment === 0 ? undefined : cells.at(-1);
-  return reduceAsTree(cells, (a, b) => {
-    const pair = `${op}Pair(${a}, ${b})`;
-    return b === short ? `select(${a}, ${pair}, lane % ${segment}u < ${lanes % segment}u)` : pair;
-  });
+/** The last rounds. Both lanes of a pair combine it, so all end with the result and none has to send it back. */
+function shuffleRounds(op: Reduction, count: number, segment: number): string {
+  const pair = `${op}Pair(lower, upper)`;
+  return `for (var offset = ${segment / 2}u; offset > 0u; offset >>= 1u) {
+    var other: f32;
+    if (aligned) { other = subgroupShuffleXor(partial, offset); }
+    else { other = posts[post(partial) + (lane ^ offset)]; }
+    let isUpper = (lane & offset) != 0u;
+    let lower = select(partial, other, isUpper);
+    let upper = select(other, partial, isUpper);
+    partial = ${count === segment ? pair : `select(lower, ${pair}, (offset < ${segment / 2}u) | ((lane | offset) < ${count}u))`};
+  }`;
 }
 
 /** Every path combines the lanes in the same order, so the result does not depend on the device's subgroups. */
 function reduction(op: Reduction, { lanes, workgroup: { segment } }: WarpKernel): string {
-  const posting = 'let first = post(value);';
-  const shuffles = (partial: string): string =>
-    `if (aligned) {\n    ${shuffleDown(op, partial, Math.min(lanes, segment), segment)}\n  }`;
-  const steps =
-    segment === 1
-      ? [posting]
-      : lanes <= segment
-        ? [shuffles('value'), posting]
-        : [posting, shuffles(acrossSegments(op, lanes, segment))];
+  const counts = partialCounts(lanes, segment);
+  const steps = counts.slice(1).map((remaining, stage) => foldPosts(op, counts[stage], remaining));
+  if (segment > 1) steps.push(shuffleRounds(op, counts.at(-1)!, segment));
   return `fn ${op}Pair(a: f32, b: f32) -> f32 { return ${pairs[op]}; }
 fn ${op}Lanes(value: f32, aligned: bool) -> f32 {
+  var partial = value;
   ${steps.join('\n  ')}
-  return ${acrossSegments(op, lanes, 1)};
+  return partial;
 }`;
 }
 

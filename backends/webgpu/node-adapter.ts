@@ -100,23 +100,13 @@ function noAdapter(): BackendError {
   return new BackendError(`WebGPU found no adapter. ${remedy}`);
 }
 
-async function search(emulate: boolean): Promise<GPUAdapter> {
+/** With no other adapter, it takes the SwiftShader that comes with Chromium. */
+export async function requestAdapter(): Promise<GPUAdapter> {
   if (globalThis.navigator?.gpu) return requestBuiltIn();
-  const installed = mayHaveDriver();
-  if (!installed && !emulate) throw noAdapter();
   const dawn = await loadDawn();
-  let adapter = installed ? await requestFrom(dawn) : null;
-  const emulator = !adapter && emulate && !userChoseDrivers() && findSwiftShader();
+  let adapter = mayHaveDriver() ? await requestFrom(dawn) : null;
+  const emulator = !adapter && !userChoseDrivers() && findSwiftShader();
   if (emulator) adapter = await requestFrom(dawn, emulator);
   if (!adapter) throw noAdapter();
   return adapter;
-}
-
-export function requestAdapter(): Promise<GPUAdapter> {
-  return search(false);
-}
-
-/** With no other adapter, it takes the SwiftShader that comes with Chromium. */
-export function requestAdapterOrEmulator(): Promise<GPUAdapter> {
-  return search(true);
 }

@@ -1,6 +1,7 @@
 /** Where the warp layout needs barriers: only between two threads' uses of one place, of which one writes. */
 import type { Block, Kernel, Statement, ValueId } from '../ir/program.js';
 import { blocksOf, staticIntegers } from '../ir/walk.js';
+import { setsWholeRow } from './warp-gather.js';
 import type { StoragePlan } from './warp-storage.js';
 
 /** A warp's shared memory and the program's buffers each have their own kind of barrier. */
@@ -83,7 +84,7 @@ class Planner implements BarrierPlan {
     if (kind === 'reduce') return this.access(address, false, 'owner');
     if (kind === 'get') return this.access(address, false, statement.index[0] === lane ? 'owner' : 'anyone');
     if (lane === undefined) return this.access(address, true, 'leader');
-    const mirrored = this.kernel.locals[statement.local].shape === 'symmetric';
+    const mirrored = this.kernel.locals[statement.local].shape === 'symmetric' && !setsWholeRow(statement);
     return this.access(address, true, mirrored ? 'anyone' : 'owner');
   }
 

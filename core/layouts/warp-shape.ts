@@ -29,9 +29,13 @@ function overhead(width: number): number {
 /** Left for the emitter's own flags, and for alignment. */
 const reserve = 32;
 
+export function shapeWarp(lanes: number, { subgroupSize }: WarpTarget): Pick<Workgroup, 'width' | 'segment'> {
+  const segment = Math.min(subgroupSize, 2 ** Math.ceil(Math.log2(lanes)));
+  return { width: Math.ceil(lanes / segment) * segment, segment };
+}
+
 export function shapeWorkgroup(lanes: number, sharedLength: number, target: WarpTarget): Workgroup {
-  const segment = Math.min(target.subgroupSize, 2 ** Math.ceil(Math.log2(lanes)));
-  const width = Math.ceil(lanes / segment) * segment;
+  const { width, segment } = shapeWarp(lanes, target);
   const fitting = Math.floor((target.memory - reserve) / (sharedLength + overhead(width)));
   const wanted = Math.max(1, Math.floor(target.threads / width));
   const spilled = fitting < 1;

@@ -74,15 +74,15 @@ function staysInRegisters(
   return shuffled || (inTurn && new Set(broadcasts).size === broadcasts.length);
 }
 
-/** `shuffled` says that a shuffle reaches every lane of a warp. */
-export function planStorage(kernel: Kernel, shuffled: boolean): StoragePlan {
+/** A vector has room for all `width` threads of a warp. `shuffled` says that a shuffle reaches them all. */
+export function planStorage(kernel: Kernel, width: number, shuffled: boolean): StoragePlan {
   const shared: (Span & { local: LocalId; size: number })[] = [];
   for (const [local, usage] of findUsage(kernel)) {
     const { shape } = kernel.locals[local];
     if (shape === 'scalar' || (shape === 'vector' && staysInRegisters(usage, shuffled))) continue;
     shared.push({
       local,
-      size: shape === 'vector' ? kernel.lanes : kernel.lanes ** 2,
+      size: shape === 'vector' ? width : kernel.lanes ** 2,
       start: usage.spans.reduce((least, { start }) => Math.min(least, start), Infinity),
       end: usage.spans.reduce((most, { end }) => Math.max(most, end), 0),
     });

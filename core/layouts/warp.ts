@@ -19,8 +19,9 @@ import type {
 } from '../ir/program.js';
 import { staticIntegers } from '../ir/walk.js';
 import { type BarrierPlan, planBarriers } from './warp-barriers.js';
+import { gatherFills, setsWholeRow } from './warp-gather.js';
 import type { ThreadKernel, ThreadStatement } from './warp-ir.js';
-import { shapeWorkgroup, type WarpTarget, type Workgroup } from './warp-shape.js';
+import { shapeWarp, shapeWorkgroup, type WarpTarget, type Workgroup } from './warp-shape.js';
 import { planStorage, type StoragePlan } from './warp-storage.js';
 
 export interface WarpKernel extends ThreadKernel {
@@ -168,7 +169,7 @@ class WarpLayout {
       case 'reduce':
         return this.reduce(statement);
       case 'lanes':
-        return this.guarded(mask, () => this.lanes(statement));
+        return this.lanes(statement, mask);
       case 'when':
         return together ? this.whenTogether(statement, mask) : this.alone(statement, mask);
       case 'loop':
@@ -187,9 +188,11 @@ class WarpLayout {
     else this.output.push({ kind: 'broadcast', id, value: this.current(local), lane: index[0] });
   }
 
-  private set({ local, index, value }: StatementOf<'set'>, mask: Mask): void {
+  private set(statement: StatementOf<'set'>, mask: Mask): void {
+    const { local, index, value } = statement;
     if (this.storage.addresses.has(local)) {
-      const mirrored = this.kernel.locals[local].shape === 'symmetric' && index[0] !== index[1];
+      const mirrored =
+        this.kernel.locals[local].shape === 'symmetric' && index[0] !== index[1] && !setsWholeRow(statement);
       return this.writing(mask, () => {
         for (const at of mirrored ? [index, index.toReversed()] : [index])
           this.output.push({ kind: 'write', address: this.address(local, at), value });
@@ -207,21 +210,28 @@ class WarpLayout {
       this.output.push({ kind: 'combine', id, op, value: this.current(local) });
       return;
     }
-    const own = this.apply('int', 'min', this.lane, this.integer(this.kernel.lanes - 1));
-    const address = this.address(local, [own]);
+    const address = this.address(local, [this.lane]);
     const value = this.define('real', (read) => ({ kind: 'read', id: read, address }));
     this.output.push({ kind: 'combine', id, op, value });
   }
 
-  private lanes({ id, from, to, body }: StatementOf<'lanes'>): void {
-    let condition: Mask;
-    if (this.values[from].constant !== 0) condition = this.apply('bool', 'lessOrEqual', from, this.lane);
-    if (this.values[to].constant !== this.workgroup.width)
-      condition = this.both(condition, this.apply('bool', 'less', this.lane, to));
+  /** Whether any thread may run it, to no effect where a mask says so. */
+  private isInRegisters(statement: Statement): boolean {
+    return 'local' in statement ? !this.storage.addresses.has(statement.local) : statement.kind === 'apply';
+  }
+
+  private lanes({ id, from, to, body }: StatementOf<'lanes'>, outerMask: Mask): void {
+    // Without a branch, the threads past the last lane compute too, and nothing reads what they hold.
+    const branchFree = body.every((statement) => this.isInRegisters(statement));
+    let mask = outerMask;
+    if (this.values[from].constant !== 0)
+      mask = this.both(mask, this.apply('bool', 'lessOrEqual', from, this.lane));
+    if (this.values[to].constant !== (branchFree ? this.kernel.lanes : this.workgroup.width))
+      mask = this.both(mask, this.apply('bool', 'less', this.lane, to));
     this.insideLanes = true;
-    this.guarded(condition, () => {
+    this.guarded(branchFree ? undefined : mask, () => {
       this.output.push({ kind: 'lane', id });
-      this.block(body, undefined);
+      this.block(body, branchFree ? mask : undefined);
     });
     this.insideLanes = false;
   }
@@ -286,9 +296,10 @@ class WarpLayout {
   }
 }
 
-export function warpLayout(kernel: Kernel, target: WarpTarget): WarpKernel {
+export function warpLayout(source: Kernel, target: WarpTarget): WarpKernel {
+  const kernel = gatherFills(source);
   const shuffled = kernel.lanes <= target.subgroupSize;
-  const storage = planStorage(kernel, shuffled);
+  const storage = planStorage(kernel, shapeWarp(kernel.lanes, target).width, shuffled);
   const workgroup = shapeWorkgroup(kernel.lanes, storage.length, target);
   const barriers = planBarriers(kernel, storage, {
     votes: !workgroup.spilled,
