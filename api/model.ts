@@ -10,15 +10,15 @@ import { checkKeys, describe } from './checks.js';
 import { mostVariables } from './problem.js';
 import { type Numbers, Rows } from './rows.js';
 
-export interface ModelDefinition {
+export interface ModelDefinition<Constants extends object = object> {
   /** The names of what is fitted. */
   readonly parameters: readonly string[];
   /** The names of what each point comes with, such as a time. */
   readonly inputs: readonly string[];
   /** A string over those names, or a function such as `([a, tau], [t]) => ...`, which is read as source and never called. */
-  readonly formula: string | ((parameters: number[], inputs: number[], constants: never) => number);
+  readonly formula: string | ((parameters: number[], inputs: number[], constants: Constants) => number);
   /** Numbers, arrays and helper functions that the formula uses by name. */
-  readonly constants?: Readonly<Record<string, unknown>>;
+  readonly constants?: Constants;
   /** An ordinary function that gives one fit's start from its points. With it, `start` may be left out. */
   readonly guess?: Guess;
 }
@@ -54,10 +54,16 @@ function checkNames(what: string, names: unknown, least: number, most: number): 
   return Object.freeze([...names]);
 }
 
-function predictorOf({ formula, constants }: ModelDefinition, names: readonly string[]): Predict {
+function predictorOf<Constants extends object>(
+  { formula, constants }: ModelDefinition<Constants>,
+  names: readonly string[],
+): Predict {
   if (typeof formula !== 'string' && typeof formula !== 'function')
     throw new InputError(`formula must be a string or a function, and is ${describe(formula)}.`);
-  const trace = parseSource(formula, { label: 'formula', constants });
+  const trace = parseSource(formula, {
+    label: 'formula',
+    constants: constants as Readonly<Record<string, unknown>> | undefined,
+  });
   return (parameters, inputs) => {
     const values = [...parameters, ...inputs];
     const result = trace(
@@ -71,7 +77,7 @@ function predictorOf({ formula, constants }: ModelDefinition, names: readonly st
 }
 
 /** Describes a curve to fit. A formula that cannot be compiled throws a `FormulaError` that points at the place. */
-export function defineModel(definition: ModelDefinition): Model {
+export function defineModel<Constants extends object>(definition: ModelDefinition<Constants>): Model {
   checkKeys('a model definition', definition, ['parameters', 'inputs', 'formula', 'constants', 'guess']);
   const parameters = checkNames('parameters', definition.parameters, 1, mostVariables);
   const inputs = checkNames('inputs', definition.inputs ?? [], 0, mostInputs);

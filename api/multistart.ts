@@ -14,7 +14,10 @@ import {
   type Solver,
 } from './solver.js';
 
-export interface MultistartOptions extends Omit<MinimizeOptions, 'start'> {
+export interface MultistartOptions<Constants extends object = object> extends Omit<
+  MinimizeOptions<Constants>,
+  'start'
+> {
   /** Default 1,000. */
   readonly starts?: number;
   /** The same seed gives the same starts. Default 1. */
@@ -39,6 +42,8 @@ export interface MultistartResult {
   readonly failures: number;
 }
 
+type SearchOptions = Omit<MultistartOptions, 'constants' | 'gradient' | 'hessian'>;
+
 const optionKeys = [
   'lower',
   'upper',
@@ -57,7 +62,7 @@ const mostStartNumbers = 2 ** 27;
 const polishingIterations = 30;
 
 /** Where starts are drawn: the region, cut to the bounds. */
-function regionOf({ lower, upper, region }: MultistartOptions): Region {
+function regionOf({ lower, upper, region }: SearchOptions): Region {
   if (region !== undefined) checkKeys('region', region, ['lower', 'upper']);
   const n = (region?.lower ?? lower ?? upper)?.length;
   if (n === undefined)
@@ -107,7 +112,7 @@ function summarize(solved: BatchResult, polished: BatchResult, reach: readonly n
 async function search(
   solver: Solver,
   start: Float64Array,
-  options: MultistartOptions,
+  options: SearchOptions,
 ): Promise<[BatchResult, BatchResult]> {
   const { lower, upper, parameters, tolerance, maxIterations, signal, onProgress } = options;
   const solved = await solver.solve(
@@ -119,9 +124,9 @@ async function search(
 }
 
 /** Minimises from many seeded starts at once, and returns the best point and the distinct local minima. */
-export async function multistart(
-  objective: Formula<number>,
-  options: MultistartOptions,
+export async function multistart<Constants extends object>(
+  objective: Formula<number, Constants>,
+  options: MultistartOptions<Constants>,
 ): Promise<MultistartResult> {
   checkKeys('the options of multistart', options, [...optionKeys, ...backendOptionKeys, ...solveOptionKeys]);
   const { starts = 1000, seed = 1, separation, parameters, constants, gradient, hessian } = options;
@@ -140,8 +145,8 @@ export async function multistart(
     gradient,
     hessian,
   });
-  const { backend, threads, precision, layout } = options;
-  const solver = await createSolver(problem, { backend, threads, precision, layout });
+  const { backend, threads, precision, layout, fusedMultiplyAdd } = options;
+  const solver = await createSolver(problem, { backend, threads, precision, layout, fusedMultiplyAdd });
   try {
     const [solved, polished] = await search(solver, spreadStarts(region, starts, seed), options);
     const share = separation ?? (solver.backend.precision === 'f32' ? 1e-3 : 1e-4);

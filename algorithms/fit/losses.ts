@@ -37,9 +37,8 @@ export const losses: Readonly<Record<LossName, Loss>> = {
     const empty = holds`${observed} == 0`;
     const excess = real`${mean} - ${observed}`;
     // Written so that nothing of the size of the counts cancels. A mean below 0 gives NaN.
-    const near = holds`2 * ${mean} > ${observed}`;
-    const logRatio = real`${near} ? log1p(${excess} / ${observed}) : log(${mean} / ${observed})`;
-    const half = real`${empty} && ${mean} >= 0 ? ${mean} : ${excess} - ${observed} * ${logRatio}`;
+    const ratio = real`${mean} / ${observed}`;
+    const half = real`${empty} && ${mean} >= 0 ? ${mean} : ${observed} * (${ratio} - 1 - log(${ratio}))`;
     const inverse = real`1 / (${empty} ? max(${mean}, ${leastEmptyMean}) : ${mean})`;
     return {
       deviance: real`2 * ${weight} * ${half}`,

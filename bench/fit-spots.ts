@@ -1,0 +1,85 @@
+/** 100,000 Gaussian spots of 5 × 5 pixels: whole `fit` calls, standard errors included, beside ml-levenberg-marquardt. */
+import { levenbergMarquardt } from 'ml-levenberg-marquardt';
+import { createFitter, models } from '../api/index.js';
+import { mean, takeTurns } from './support/measure.js';
+import { printTable } from './support/table.js';
+
+const count = Number(process.argv[2] ?? 100_000);
+const pixels = Array.from({ length: 25 }, (_, pixel) => pixel);
+const [x, y] = [pixels.map((pixel) => pixel % 5), pixels.map((pixel) => Math.floor(pixel / 5))];
+const start = [400, 2, 2, 1.2, 5];
+
+const spread = (k: number): number => ((k + 1) * 0.6180339887498949) % 1;
+
+function spot([amplitude, x0, y0, sigma, offset]: number[]): (pixel: number) => number {
+  return (pixel) =>
+    amplitude * Math.exp(-((x[pixel] - x0) ** 2 + (y[pixel] - y0) ** 2) / (2 * sigma * sigma)) + offset;
+}
+
+const observed = new Float64Array(25 * count);
+for (let k = 0; k < count; k++) {
+  const truth = spot([500, 1.5 + spread(k), 1.5 + spread(k + 7), 1, 10]);
+  for (const pixel of pixels) observed[25 * k + pixel] = truth(pixel) + 20 * (spread(25 * k + pixel) - 0.5);
+}
+
+/** Everything runs on one thread, so CPU time is fair, and other work on the machine disturbs it least. */
+async function busyTime(work: () => unknown): Promise<number> {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1000;
+}
+
+const rivalRss = new Float64Array(count);
+function runRival(first: number, end: number): void {
+  for (let k = first; k < end; k++) {
+    const data = { x: pixels, y: observed.subarray(25 * k, 25 * k + 25) };
+    const options = { initialValues: start, maxIterations: 8, damping: 1e-3, gradientDifference: 1e-6 };
+    rivalRss[k] = levenbergMarquardt(data, spot, options).parameterError;
+  }
+}
+
+const batch = { inputs: { x, y }, observed, start };
+const settings = [{ threads: 1 }, { threads: 1, precision: 'f32' }] as const;
+const fitters = await Promise.all(
+  settings.map((options) => createFitter(models.gaussian2d, { backend: 'cpu', ...options })),
+);
+
+// The rival fits every spot once, a tenth in each round, and is credited with its fastest tenth, which is fully warmed up.
+const rounds = 10;
+let round = 0;
+const [rival, ...times] = await takeTurns(rounds, [
+  async () =>
+    rounds *
+    (await busyTime(() =>
+      runRival(Math.floor((round * count) / rounds), Math.floor((++round * count) / rounds)),
+    )),
+  ...fitters.map((fitter) => () => busyTime(() => fitter.fit(batch))),
+]);
+
+const rows: (string | number)[][] = [
+  ['ml-levenberg-marquardt', (1000 * rival) / count, 1, mean(rivalRss).toFixed(6), 8, ''],
+];
+for (const [k, fitter] of fitters.entries()) {
+  const fits = await fitter.fit(batch);
+  const { precision, device } = fitter.backend;
+  const converged = fits.rss.filter((_, fit) => fits.at(fit).status === 'converged').length;
+  const slack = precision === 'f64' ? 1e-9 : 1e-4;
+  if (converged < count || fits.rss.some((rss, fit) => rss > rivalRss[fit] * (1 + slack)))
+    process.exitCode = 1;
+  rows.push([
+    `${device}, ${precision}`,
+    (1000 * times[k]) / count,
+    rival / times[k],
+    mean(fits.rss).toFixed(6),
+    mean(fits.iterations),
+    String(converged),
+  ]);
+  await fitter.dispose();
+}
+printTable(['Fitter', 'µs a fit', 'Times as fast', 'Mean rss', 'Iterations', 'Converged'], rows);
+console.log(
+  process.exitCode
+    ? "FAILED: a fit did not converge, or ended above the rival's residual."
+    : "No fit ended above the rival's residual.",
+);
