@@ -6,15 +6,19 @@ import { addBackendsCommand } from './backends.js';
 import { addCompareCommand } from './compare.js';
 import { addOpfCommand } from './opf.js';
 import { addFitCommand } from './fit.js';
+import { addWorkerCommand } from './worker.js';
 import { EXIT } from './shared/exit.js';
 import { printError } from './shared/terminal.js';
 
-const COMMANDS = [addOpfCommand, addFitCommand, addBackendsCommand, addCompareCommand];
+const COMMANDS = [addOpfCommand, addFitCommand, addBackendsCommand, addCompareCommand, addWorkerCommand];
 
 const { version, description } = createRequire(import.meta.url)('warptron/package.json');
 
 // Commands inherit these settings, so they come first.
-const program = new Command('warptron').exitOverride();
+const program = new Command('warptron').exitOverride().configureOutput({
+  // A usage error quotes the argument, which may be a URL with a password.
+  outputError: (text, write) => write(text.replace(/:\/\/.*@/g, '://***@')),
+});
 program
   .description(`${description}.`)
   .version(version)
