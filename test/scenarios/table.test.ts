@@ -72,6 +72,17 @@ test('a column that is not understood is named', () => {
   expect(warnings).toEqual([expect.stringContaining('3 ("brnach_outages"), 4 ("pd_1.5")')]);
 });
 
+test('a row of dashes for units and a row of totals are no scenarios, and a hole in the data is named', () => {
+  expect(parseScenarios('hour,scale\n-,-\n1,0.9\n2,NaN\nTotal,0.9\n')).toEqual({
+    scenarios: [{ name: '1', scale: 0.9 }, { name: '2' }],
+    warnings: [
+      expect.stringContaining('units'),
+      expect.stringContaining('"Total"'),
+      expect.stringContaining('Row 4, column 2'),
+    ],
+  });
+});
+
 test.each([
   ['name,scael\na,1\n', /No column is known/],
   ['1,100\n2,110\n', /No column is known/],

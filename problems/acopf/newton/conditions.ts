@@ -252,6 +252,7 @@ export class Conditions {
     for (const { variable, balance, curvature } of this.segments)
       x[variable] = (prices[balance] - force[variable]) / curvature;
     for (const limit of this.limits) limit.follow(x);
+    this.ramps.follow(vector);
     return { x, prices };
   }
 

@@ -34,7 +34,10 @@ export class Limit {
 
   /** Sets the steps of the slack and the multiplier, given that of x. */
   follow(step: Float64Array): void {
-    const change = this.along(step);
+    this.followChange(this.along(step));
+  }
+
+  followChange(change: number): void {
     this.multiplierStep = this.push + this.stiffness * change;
     this.slackStep = this.give * this.multiplierStep - this.value - this.slack - change;
   }

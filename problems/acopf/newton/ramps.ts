@@ -102,6 +102,15 @@ export class RampConditions {
     }
   }
 
+  /** Sets the limits' steps from y itself. By way of the outputs' steps, a stiff ramp would magnify their rounding. */
+  follow(vector: Float64Array): void {
+    this.limits.forEach(([fall, rise], at) => {
+      const change = vector[this.first + at] / (fall.stiffness + rise.stiffness);
+      fall.followChange(-change);
+      rise.followChange(change);
+    });
+  }
+
   /** Given the solution, adds what the ramps exert on each output. */
   react(vector: Float64Array, force: Float64Array): void {
     for (const { supply, terms } of this.outputs) {

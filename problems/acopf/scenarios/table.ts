@@ -10,9 +10,11 @@ import type { BusLoad, Scenario } from './scenario.js';
 
 export interface ScenarioTable {
   scenarios: Scenario[];
-  /** About columns that were not used. */
+  /** About what was left out, or is missing. */
   warnings: string[];
 }
+
+const NUMERIC: readonly Column['role'][] = ['scale', 'pd', 'qd'];
 
 /** Throws for a table that cannot be read. Whether a scenario fits the grid is judged when it is solved. */
 export function parseScenarios(
@@ -33,10 +35,31 @@ export function parseScenarios(
   for (const column of columns) readColumn(table, column, owners, buses);
   const ignored = unused.map((place) => `${place + 1} (${quoted(table.titles[place])})`);
   const shown = `${ignored.slice(0, 5).join(', ')}${ignored.length > 5 ? ` and ${ignored.length - 5} more` : ''}`;
-  return {
-    scenarios: [...new Set(owners)],
-    warnings: unused.length > 0 ? [`Columns that are ignored: ${shown}. ${COLUMN_HELP}`] : [],
-  };
+  const warnings = unused.length > 0 ? [`Columns that are ignored: ${shown}. ${COLUMN_HELP}`] : [];
+  const scenarios = [...new Set(owners)];
+  if (scenarios.length > 1 && holdsUnits(table, columns)) {
+    scenarios.shift();
+    warnings.push('The first row, of dashes with no name, is taken for units and left out.');
+  }
+  if (scenarios.length > 1 && /^(grand )?totals?:?$/i.test(scenarios.at(-1)!.name ?? ''))
+    warnings.push(`The last row, ${quoted(scenarios.pop()!.name!)}, is taken for a sum and left out.`);
+  return { scenarios, warnings: [...warnings, ...gapWarning(table, columns)] };
+}
+
+/** Whether the first row has nothing but the dashes that stand for no unit. */
+function holdsUnits(table: DataTable, columns: readonly Column[]): boolean {
+  const marks = columns.map(({ place }) => table.texts(place)[0]);
+  return columns.some(({ role }) => role === 'name') && /^[-–—]+$/.test(marks.join(''));
+}
+
+/** An empty cell means no change, but NA or NaN is more likely a hole in the data. */
+function gapWarning(table: DataTable, columns: readonly Column[]): string[] {
+  for (const { place } of columns.filter(({ role }) => NUMERIC.includes(role))) {
+    const row = table.texts(place).findIndex((cell) => isMissing(cell) && !/^[-–—]?$/.test(cell));
+    if (row >= 0)
+      return [`${table.where(row, place)} has no value. Where one is missing, the case's load is kept.`];
+  }
+  return [];
 }
 
 /** The scenario of each row. Rows that share a name in `grouping` share a scenario. */
@@ -66,7 +89,7 @@ function readColumn(table: DataTable, column: Column, owners: Scenario[], buses?
         else fail(row, `is not a list of outages. ${OUTAGE_HELP[role]}`);
       }
     });
-  } else if (role === 'scale' || role === 'pd' || role === 'qd') {
+  } else if (NUMERIC.includes(role)) {
     table.numbers(place).forEach((number, row) => {
       if (Number.isNaN(number)) return;
       const [scenario, value] = [owners[row], number / divisor];
