@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 /** Slow, so each has an npm script of its own. */
-const apart = ['browser', 'package'];
+const apart = { browser: ['browser', 'playground'], package: ['package'] };
 const testsIn = (folder: string): string => `test/${folder}/**/*.test.ts`;
 
 export default defineConfig({
@@ -12,8 +12,18 @@ export default defineConfig({
     testTimeout: 300_000,
     hookTimeout: 300_000,
     projects: [
-      { extends: true, test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: apart.map(testsIn) } },
-      ...apart.map((name) => ({ extends: true as const, test: { name, include: [testsIn(name)] } })),
+      {
+        extends: true,
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: Object.values(apart).flat().map(testsIn),
+        },
+      },
+      ...Object.entries(apart).map(([name, folders]) => ({
+        extends: true as const,
+        test: { name, include: folders.map(testsIn) },
+      })),
     ],
   },
 });

@@ -103,6 +103,23 @@ function ranges(warp: Warp): void {
   warp.storeRow(state, [sum, triangle]);
 }
 
+/** Integers that all instances share may be held apart from the rest. The range is too long to unroll. */
+function sharedIntegers(warp: Warp): void {
+  const sums = Array.from({ length: state.width }, () => warp.variable(0));
+  const pivot = real`7 * ${warp.load(links, 2, 0)} + 100`;
+  warp.range(0, 600, (i) => {
+    const wholes = [
+      real`min(${i}, ${pivot})`,
+      real`max(${i}, 300)`,
+      real`abs(${pivot} - 2 * ${i})`,
+      real`-${i} + quotient(${i}, 7)`,
+    ];
+    wholes.forEach((whole, index) => sums[index].set(real`${sums[index]} + ${whole}`));
+    sums[4].set(real`${sums[4]} + ${warp.load(links, real`min(max(${i} - 590, 0), 2)`)}`);
+  });
+  warp.storeRow(state, sums);
+}
+
 const other = defineBuffer('other', 1);
 const total = defineBuffer('total', 1);
 
@@ -166,6 +183,7 @@ export function statementChecks(plan: Plan): Checks {
     'when, and variables of each type': checkKernels({ branches: { body: branches } }),
     'loop and exit': checkKernels({ loops: { body: loops } }),
     'range, with bounds from data': checkKernels({ ranges: { body: ranges } }),
+    'arithmetic on counters': checkKernels({ sharedIntegers: { body: sharedIntegers } }),
     'a repeated sequence of kernels': checkKernels(
       relay,
       (scatter, count) => ({ ...scalarInputs(scatter, count), size: [count], total: [0] }),

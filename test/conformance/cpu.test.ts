@@ -7,3 +7,10 @@ describe('cpu, f64, 1 thread, fused', () =>
   testConformance('cpu', { threads: 1, fusedMultiplyAdd: true, effort: 'quick', seed: 3 }));
 describe('cpu, f32, 2 threads', () =>
   testConformance('cpu', { precision: 'f32', threads: 2, effort: 'quick', seed: 4 }));
+// Past the budget for unrolling, vectors live in memory and other code is emitted.
+describe('cpu, f64, rolled loops', () =>
+  testConformance('cpu', {
+    effort: 'quick',
+    sizes: [64],
+    groups: ['statements', 'linear', 'programs', 'solver'],
+  }));
