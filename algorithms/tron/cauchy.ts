@@ -39,7 +39,7 @@ export function cauchyPoint(warp: Warp, model: Model, direction: Vector, length:
     // A longer step is tried only if it would pass were the path straight, and if some variable can still move.
     const fits = holds`!${shrinking} && ${grow ** 2} * ${size} <= ${radius}^2 && ${grow / 2} * ${curvature} < -${slope}`;
     // A concave path is lowest at its end, which is worth one try while the radius is only a guess.
-    const mayLeap = holds`${curvature} < 0 && ${reach} > ${radius}`;
+    const mayLeap = holds`${curvature} <= 0 && ${reach} > ${radius}`;
     const moving = warp.variable(false);
     warp.when(holds`${good} && !${leaping} && (${fits} || ${mayLeap})`, () => {
       const inside = lanewise`${box.lower} < ${point} && ${point} < ${box.upper} ? abs(${s}) : 0`;
