@@ -12,7 +12,7 @@ export interface CompareOptions extends Pick<BackendOptions, 'threads' | 'layout
   /** About how long each may take. A slower one runs a part of the work. */
   readonly seconds: number;
   readonly signal?: AbortSignal;
-  readonly onStart?: (backend: string, precision: Precision) => void;
+  readonly onStart?: (backend: string, precision: Precision, soFar: Comparison) => void;
 }
 
 export interface Measured extends Omit<BackendInfo, 'name'> {
@@ -153,7 +153,7 @@ export async function compareBackends(contest: Contest, options: CompareOptions)
   for (const { name, reason } of listed.toSorted((a, b) => +(b.name === 'cpu') - +(a.name === 'cpu'))) {
     if (reason !== undefined) comparison.skipped.push({ backend: name, reason });
     for (const precision of reason === undefined ? precisionsOf(name) : []) {
-      options.onStart?.(name, precision);
+      options.onStart?.(name, precision, comparison);
       try {
         const { row, values } = await measure(contest, namedBackend(name as BackendName), precision, options);
         yardstick ??= { row, values };
