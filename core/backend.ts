@@ -15,6 +15,8 @@ export interface DeviceOptions {
   readonly threads?: number;
   /** On the CPU, where the engine has relaxed SIMD. The last bits of results may then differ between machines. */
   readonly fusedMultiplyAdd?: boolean;
+  /** Which GPU: `'high-performance'`, `'low-power'` or, in Node, part of its name. */
+  readonly adapter?: string;
   /** Asks the device to leave the calling thread free, because that thread also feeds other devices. */
   readonly background?: boolean;
 }
