@@ -1,5 +1,5 @@
-import type { Command } from 'commander';
-import type { OpfFlags } from './opf/flags.js';
+import { type Command, Option } from 'commander';
+import { checkCombination, type OpfFlags } from './opf/flags.js';
 import { addBackendOptions, fileName, positiveInteger, positiveNumber } from './shared/options.js';
 
 const HELP = `
@@ -10,12 +10,23 @@ Built-in grids:
 Ctrl-C or a limit saves the state reached, and --warm-start resumes from it.
 It goes into the JSON of --out or --json, or else to NAME.state.json.
 
+The table of --scenarios has a row for each scenario, and any of these columns:
+  name                 for the results
+  scale                a factor on every load
+  pd_5, qd_5           the load at bus 5, in MW and MVAr
+  branch_outages       rows of the branch table, or end buses: 3 7 4-5
+  generator_outages    rows of the gen table: 1 3
+
 Examples:
   warptron opf builtin:case9
   warptron opf grid.m --out solved.json --report grid.html
   warptron opf grid-tomorrow.m --warm-start solved.json --out solved.m
+  warptron opf grid.m --scenarios outages.csv --out results.csv
+  warptron opf grid.m --scenarios day.csv --periods --ramp 20
 
 Exit status: 0 solved, 1 ran but did not converge, 2 bad input or usage.`;
+
+const percentage = (text: string): number => positiveNumber(text.replace(/%$/, ''));
 
 export function addOpfCommand(program: Command): void {
   const command = program
@@ -31,11 +42,34 @@ export function addOpfCommand(program: Command): void {
     .option('--time-limit <seconds>', 'stop after this long', positiveNumber)
     .option('--rho-power <penalty>', 'run plain ADMM with this fixed penalty on powers', positiveNumber)
     .option('--rho-voltage <penalty>', 'run plain ADMM with this fixed penalty on voltages', positiveNumber)
-    .option('--no-newton', 'leave ADMM to reach the tolerance with no Newton steps');
+    .option('--no-newton', 'leave ADMM to reach the tolerance with no Newton steps')
+    .option(
+      '--scenarios <file>',
+      'solve each row of a table of loads and outages; --out is then .json, .csv or .tsv',
+      fileName,
+    )
+    .addOption(
+      new Option('--decimal <mark>', "that table's decimal mark (default: detected)").choices([
+        'point',
+        'comma',
+      ]),
+    )
+    .option('--periods', 'take the rows as consecutive periods, coupled by ramp limits')
+    .option('--period-minutes <minutes>', 'the length of a period (default: 60)', positiveNumber)
+    .option(
+      '--ramp <percent>',
+      "each generator's ramp limit in a period, in % of Pmax (default: the case's)",
+      percentage,
+    )
+    .option('--redis [url]', 'solve the scenarios on the workers of this Redis (alone: $WARPTRON_REDIS_URL)')
+    .option('--queue <name>', 'the queue that those workers serve (default: jobs)');
   addBackendOptions(command)
     .addHelpText('after', HELP)
     .action(async (source: string, flags: OpfFlags) => {
-      const { runOpf } = await import('./opf/run.js');
-      process.exitCode = await runOpf(source, flags);
+      checkCombination(flags);
+      process.exitCode =
+        flags.scenarios === undefined
+          ? await (await import('./opf/run.js')).runOpf(source, flags)
+          : await (await import('./opf/scenarios.js')).runScenarios(source, flags.scenarios, flags);
     });
 }

@@ -43,7 +43,7 @@ function printAsJson(solution: OpfSolution): void {
   if (solution.status !== 'converged') printNote(solution.message);
 }
 
-function progressText({ iteration, seconds, objective, maxViolation }: OpfProgress): string {
+export function progressText({ iteration, seconds, objective, maxViolation }: OpfProgress): string {
   const violation = maxViolation.toExponential(1);
   return `Iteration ${fixed(iteration)}  ${fixed(seconds, 1)} s  cost ${fixed(objective, 2)} $/h  violation ${violation}`;
 }

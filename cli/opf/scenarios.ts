@@ -1,0 +1,151 @@
+/** `opf --scenarios`, with or without `--periods`. */
+import { extname } from 'node:path';
+import { fixed, InputError } from '../../api/command-support.js';
+import { formatResults, type ScenarioResult } from '../../api/opf-scenarios-files.js';
+import {
+  type OpfOptions,
+  parseScenarios,
+  type Scenario,
+  solvePeriods,
+  solveScenarios,
+} from '../../api/opf.js';
+import { EXIT } from '../shared/exit.js';
+import { checkOutputs, readInput, STDIN } from '../shared/files.js';
+import { withInterrupt } from '../shared/interrupt.js';
+import { printError, printJson, printLines, printNote, ProgressLine } from '../shared/terminal.js';
+import type { OpfFlags } from './flags.js';
+import { loadGrid, loadWarmStart, type NamedGrid } from './inputs.js';
+import { tryWriting } from './outputs.js';
+import { progressText } from './run.js';
+import { scenarioVerdict, summarisePeriods, summariseScenarios } from './scenario-summary.js';
+
+const VERSION = 1;
+const DELIMITERS: Record<string, string | undefined> = { '.csv': ',', '.tsv': '\t' };
+
+interface Job {
+  named: NamedGrid;
+  scenarios: Scenario[];
+  flags: OpfFlags;
+  options: OpfOptions;
+  progress: ProgressLine;
+}
+
+interface Finished {
+  json: object;
+  rows: ScenarioResult[];
+  summary: string[];
+  verdict: string;
+}
+
+/** Returns the exit status. */
+export async function runScenarios(source: string, tablePath: string, flags: OpfFlags): Promise<number> {
+  const {
+    out,
+    decimal,
+    backend,
+    threads,
+    precision,
+    tolerance,
+    maxIterations,
+    timeLimit,
+    rhoPower,
+    rhoVoltage,
+    newton,
+  } = flags;
+  checkPaths([source, tablePath, ...(flags.warmStart ? [flags.warmStart] : [])], out);
+  const named = await loadGrid(source);
+  const mark = decimal && (decimal === 'comma' ? ',' : '.');
+  const { scenarios, warnings } = await readInput(tablePath, (bytes) =>
+    parseScenarios(bytes, { decimal: mark }),
+  );
+  // Before the solve, since a misspelt column makes it a waste of time.
+  for (const warning of warnings) printNote(`warning: ${warning}`);
+
+  const { finished, failure } = await withInterrupt(async (interrupt) => {
+    const options = {
+      backend,
+      threads,
+      precision,
+      tolerance,
+      maxIterations,
+      timeLimit,
+      rhoPower,
+      rhoVoltage,
+      newton,
+      interrupt,
+    };
+    const job = { named, scenarios, flags, options, progress: new ProgressLine() };
+    job.progress.show(`Preparing ${named.name}`);
+    const result = await (flags.periods ? asPeriods(job) : asScenarios(job)).finally(() =>
+      job.progress.clear(),
+    );
+    return { finished: result, failure: out && save(out, named, result) };
+  });
+
+  const solved = finished.rows.every(({ status }) => status === 'converged');
+  if (flags.json) printJson(finished.json);
+  else printLines(finished.summary);
+  if (flags.json && !solved) printNote(finished.verdict);
+  if (failure) printError(failure);
+  else if (out) printNote(`Wrote ${out}`);
+  if (failure) return EXIT.badInput;
+  return solved ? EXIT.solved : EXIT.notConverged;
+}
+
+function checkPaths(inputs: string[], out: string | undefined): void {
+  if (inputs.filter((path) => path === STDIN).length > 1)
+    throw new InputError('Only one of the case, --scenarios and --warm-start can come from standard input.');
+  if (out === '-') throw new InputError('--out takes the name of a file. --json prints to standard output.');
+  if (out && !['.json', '', ...Object.keys(DELIMITERS)].includes(extname(out).toLowerCase()))
+    throw new InputError(
+      `Cannot write ${out}: with --scenarios, the name for --out must end in .json, .csv or .tsv.`,
+    );
+  checkOutputs([out], inputs);
+}
+
+async function asScenarios({ named, scenarios, flags, options, progress }: Job): Promise<Finished> {
+  const began = performance.now();
+  let ended = 0;
+  const results = await solveScenarios(named.grid, scenarios, {
+    ...options,
+    backend: await backendOf(flags),
+    warmStart: flags.warmStart === undefined ? undefined : await loadWarmStart(flags.warmStart),
+    onResult: () => progress.show(`${fixed(++ended)} of ${fixed(scenarios.length)} scenarios`),
+  });
+  const seconds = (performance.now() - began) / 1000;
+  return {
+    json: { version: VERSION, seconds, scenarios: results },
+    rows: results,
+    summary: summariseScenarios(named, results, seconds),
+    verdict: scenarioVerdict(results),
+  };
+}
+
+async function backendOf({ backend, redis, queue }: OpfFlags): Promise<OpfOptions['backend']> {
+  if (redis === undefined) return backend;
+  const { clusterBackend } = await import('../../api/cluster.js');
+  return clusterBackend({ redis: redis === true ? undefined : redis, queue });
+}
+
+async function asPeriods({ named, scenarios, flags, options, progress }: Job): Promise<Finished> {
+  const solution = await solvePeriods(named.grid, scenarios, {
+    ...options,
+    minutes: flags.periodMinutes,
+    rampPercent: flags.ramp,
+    onProgress: (step) => progress.show(progressText(step)),
+  });
+  const { status, message, iterations } = solution;
+  if (flags.json) for (const warning of solution.warnings) printNote(`warning: ${warning}`);
+  return {
+    json: { version: VERSION, ...solution },
+    rows: solution.periods.map((period) => ({ ...period, status, message, iterations })),
+    summary: summarisePeriods(named, solution),
+    verdict: message,
+  };
+}
+
+/** The reason, if it fails. */
+function save(path: string, { grid }: NamedGrid, { json, rows }: Finished): string | undefined {
+  const delimiter = DELIMITERS[extname(path).toLowerCase()];
+  return tryWriting(path, delimiter ? formatResults(grid, rows, delimiter) : `${JSON.stringify(json)}\n`);
+}
