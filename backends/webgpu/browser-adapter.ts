@@ -1,14 +1,22 @@
 /** Finds an adapter through `navigator.gpu`. */
 import { BackendError } from '../../core/errors.js';
 
-export async function requestAdapter(): Promise<GPUAdapter> {
+export function isPowerPreference(choice: string): choice is GPUPowerPreference {
+  return choice === 'high-performance' || choice === 'low-power';
+}
+
+export async function requestAdapter(choice: string = 'high-performance'): Promise<GPUAdapter> {
+  if (!isPowerPreference(choice))
+    throw new BackendError(
+      `A browser chooses a GPU only as high-performance or low-power, not as "${choice}".`,
+    );
   const gpu = globalThis.navigator?.gpu;
   if (!gpu) {
     throw new BackendError(
       'This browser has no WebGPU. It needs a recent browser, and a page served over HTTPS or from localhost.',
     );
   }
-  const core = { powerPreference: 'high-performance' } as const;
+  const core = { powerPreference: choice };
   const compatible = { ...core, featureLevel: 'compatibility' };
   const adapter = (await gpu.requestAdapter(core)) ?? (await gpu.requestAdapter(compatible));
   if (adapter) return adapter;

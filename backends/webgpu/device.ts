@@ -13,7 +13,7 @@ import { bytesPerNumber } from './memory.js';
 import { WebgpuSession } from './session.js';
 
 /** An adapter gives one device, so each call requests a new one. It rejects with a `BackendError`. */
-export type AdapterSource = () => Promise<GPUAdapter>;
+export type AdapterSource = (choice?: string) => Promise<GPUAdapter>;
 
 export interface Tuning {
   /** False leaves subgroups unused. */
@@ -23,6 +23,8 @@ export interface Tuning {
 }
 
 const mostLanes = 128;
+/** One thread then holds 32 KiB of matrices, four times what WGSL promises it. */
+const mostSerialLanes = 64;
 /** Rows and columns must be exact in an f32. */
 const longestBuffer = 2 ** 24;
 
@@ -46,7 +48,7 @@ function nameOf({ info }: GPUAdapter): string {
   return [info.vendor, info.architecture, info.device, info.description].filter(Boolean).join(' ');
 }
 
-export function isSoftware(adapter: GPUAdapter): boolean {
+function isSoftware(adapter: GPUAdapter): boolean {
   const emulators = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b|software/i;
   return adapter.info.isFallbackAdapter || emulators.test(nameOf(adapter));
 }
@@ -69,6 +71,29 @@ async function requestDevice(adapter: GPUAdapter, subgroups: boolean): Promise<G
   }
 }
 
+function checkFits(
+  program: Program,
+  { description, precision, limits }: Device,
+  layout: Target['layout'],
+): void {
+  if (program.precision !== precision)
+    throw new BackendError(
+      `This WebGPU device computes in ${precision}, and the program is in ${program.precision}.`,
+    );
+  const wide = program.kernels.find(({ lanes }) => lanes > limits.lanes);
+  if (wide) {
+    throw new BackendError(
+      `Kernel ${wide.name} has ${wide.lanes} lanes, and this device (${description}) takes at most ${limits.lanes}.`,
+    );
+  }
+  const crowded = layout === 'serial' && program.kernels.find(({ lanes }) => lanes > mostSerialLanes);
+  if (crowded) {
+    throw new BackendError(
+      `Kernel ${crowded.name} has ${crowded.lanes} lanes, and WebGPU's serial layout takes at most ${mostSerialLanes}. Use the layout warp or auto.`,
+    );
+  }
+}
+
 function createDevice(
   adapter: GPUAdapter,
   gpu: Gpu,
@@ -76,7 +101,8 @@ function createDevice(
   tuning: Tuning,
 ): Device {
   const { features, limits: has } = gpu.device;
-  const [description, software] = [describe(adapter), isSoftware(adapter)];
+  const software = isSoftware(adapter);
+  const description = describe(adapter);
   const watchLoops = /llvmpipe|lavapipe/i.test(nameOf(adapter));
   const budget = budgets[watchLoops ? 'loopCapped' : software ? 'software' : 'hardware'];
   const [parts, growth] = precision === 'f32x2' ? [2, doubleSingleGrowth] : [1, 1];
@@ -104,16 +130,7 @@ function createDevice(
   };
 
   async function compile(program: Program): Promise<Executable> {
-    if (program.precision !== precision)
-      throw new BackendError(
-        `This WebGPU device computes in ${precision}, and the program is in ${program.precision}.`,
-      );
-    const wide = program.kernels.find(({ lanes }) => lanes > limits.lanes);
-    if (wide) {
-      throw new BackendError(
-        `Kernel ${wide.name} has ${wide.lanes} lanes, and this device (${description}) takes at most ${limits.lanes}.`,
-      );
-    }
+    checkFits(program, device, layout);
     const compiled = await compileProgram(gpu, program, target);
     const stored =
       parts === 1 ? program : { ...program, buffers: lowerDoubleSingle({ ...program, kernels: [] }).buffers };
@@ -124,7 +141,8 @@ function createDevice(
     return parts === 1 ? executable : pairedExecutable(program, executable);
   }
 
-  return { description, precision, software, limits, compile, dispose: async () => gpu.destroy() };
+  const device = { description, precision, software, limits, compile, dispose: async () => gpu.destroy() };
+  return device;
 }
 
 /** Every `open` gives a device of its own. */
@@ -136,7 +154,7 @@ export function createWebgpuBackend(source: AdapterSource, tuning: Tuning = {}):
         throw new BackendError(
           'WebGPU has no f64. Use the precision f32x2, which has about 14 digits, or the cpu backend.',
         );
-      const adapter = await source();
+      const adapter = await source(options.adapter);
       const subgroups = tuning.subgroups !== false && adapter.features.has('subgroups');
       const device = createDevice(adapter, new Gpu(await requestDevice(adapter, subgroups)), options, tuning);
       try {

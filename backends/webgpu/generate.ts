@@ -4,7 +4,7 @@ import type { Kernel, Program } from '../../core/ir/program.js';
 import { serialLayout } from '../../core/layouts/serial.js';
 import { type WarpKernel, warpLayout } from '../../core/layouts/warp.js';
 import type { WarpTarget } from '../../core/layouts/warp-shape.js';
-import { doubleSingleGrowth, lowerDoubleSingle } from '../../core/passes/double-single.js';
+import { lowerDoubleSingle } from '../../core/passes/double-single.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
 import { assignBanks, type Banks, buffersOf } from './banks.js';
 import { type Shader, writeShader } from './shader.js';
@@ -32,8 +32,14 @@ export const typicalTarget: ShaderTarget = {
 
 /** Up to here a problem's matrices fit in one thread's registers. Beyond, they would spill to slow memory. */
 const mostSerialLanes = 8;
-/** Shader compilers take far longer for each statement than a WebAssembly engine does. */
-const [kernelSize, loopSize] = [6000, 64];
+/**
+ * Shader compilers take far longer for each statement than a WebAssembly engine does. But arrays that are
+ * indexed at run time cost them more still, so even f32x2 unrolls a problem of four or five variables.
+ */
+const unrolling = {
+  single: { kernelSize: 6000, loopSize: 64 },
+  paired: { kernelSize: 3500, loopSize: 8 },
+};
 
 function inSingles(program: Program): Kernel {
   return (program.precision === 'f32x2' ? lowerDoubleSingle(program) : program).kernels[0];
@@ -43,8 +49,9 @@ function inSingles(program: Program): Kernel {
 function layOut(program: Program, { layout, warp }: ShaderTarget): Kernel | WarpKernel {
   const widestSerial = { serial: Infinity, warp: 1, auto: mostSerialLanes }[layout];
   if (program.kernels[0].lanes > widestSerial) return warpLayout(inSingles(program), warp);
-  const growth = program.precision === 'f32x2' ? doubleSingleGrowth : 1;
-  return inSingles(serialLayout(program, { kernelSize: kernelSize / growth, loopSize: loopSize / growth }));
+  return inSingles(
+    serialLayout(program, program.precision === 'f32x2' ? unrolling.paired : unrolling.single),
+  );
 }
 
 export function generateShaders(

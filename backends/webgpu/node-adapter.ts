@@ -3,7 +3,7 @@ import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { BackendError } from '../../core/errors.js';
-import { requestAdapter as requestBuiltIn } from './browser-adapter.js';
+import { isPowerPreference, requestAdapter as requestBuiltIn } from './browser-adapter.js';
 import { firstLine } from './gpu.js';
 
 interface Dawn {
@@ -73,21 +73,32 @@ function findSwiftShader(): string | undefined {
 }
 
 /** Dawn reads the environment in the first request of an instance, which it answers before it returns. */
-function requestFrom(dawn: Dawn, driver?: string): Promise<GPUAdapter | null> {
+async function requestFrom(dawn: Dawn, choice: string, driver?: string): Promise<GPUAdapter | null> {
+  const [powerPreference, flags] = isPowerPreference(choice)
+    ? [choice, []]
+    : [undefined, [`adapter=${choice}`]];
   const settings: Record<string, string> = driver ? { VK_ICD_FILENAMES: driver } : {};
   // Drivers complain on every start when this is unset.
   if (process.platform === 'linux' && !process.env.XDG_RUNTIME_DIR) settings.XDG_RUNTIME_DIR = tmpdir();
   Object.assign(process.env, settings);
   try {
-    const key = driverChoices.map((name) => process.env[name]).join();
-    if (!instances.has(key)) instances.set(key, dawn.create([]));
-    return instances.get(key)!.requestAdapter({ powerPreference: 'high-performance' });
+    const key = [...flags, ...driverChoices.map((name) => process.env[name])].join();
+    if (!instances.has(key)) instances.set(key, dawn.create(flags));
+    return instances
+      .get(key)!
+      .requestAdapter({ powerPreference })
+      .catch(() => null);
+  } catch {
+    // Dawn throws where it has no adapter of that name, or none at all.
+    return null;
   } finally {
     for (const name in settings) delete process.env[name];
   }
 }
 
-function noAdapter(): BackendError {
+function noAdapter(choice: string): BackendError {
+  if (!isPowerPreference(choice))
+    return new BackendError(`WebGPU found no adapter whose name contains "${choice}".`);
   const chosen = driverChoices.find((name) => process.env[name]);
   if (chosen)
     return new BackendError(
@@ -100,13 +111,13 @@ function noAdapter(): BackendError {
   return new BackendError(`WebGPU found no adapter. ${remedy}`);
 }
 
-/** With no other adapter, it takes the SwiftShader that comes with Chromium. */
-export async function requestAdapter(): Promise<GPUAdapter> {
-  if (globalThis.navigator?.gpu) return requestBuiltIn();
+/** `choice` is a power preference or part of a name. With no other adapter, it takes the SwiftShader that comes with Chromium. */
+export async function requestAdapter(choice: string = 'high-performance'): Promise<GPUAdapter> {
+  if (globalThis.navigator?.gpu) return requestBuiltIn(choice);
   const dawn = await loadDawn();
-  let adapter = mayHaveDriver() ? await requestFrom(dawn) : null;
+  let adapter = mayHaveDriver() ? await requestFrom(dawn, choice) : null;
   const emulator = !adapter && !userChoseDrivers() && findSwiftShader();
-  if (emulator) adapter = await requestFrom(dawn, emulator);
-  if (!adapter) throw noAdapter();
+  if (emulator) adapter = await requestFrom(dawn, choice, emulator);
+  if (!adapter) throw noAdapter(choice);
   return adapter;
 }
