@@ -1,0 +1,67 @@
+/**
+ * The published bound-constrained problems of `../shared` on WebGPU, with up to 5,000 iterations.
+ * Arguments: the precisions to try. Default `f32 f32x2`.
+ */
+import { existsSync, readFileSync } from 'node:fs';
+import { minimize } from '../../api/index.js';
+import type { Precision } from '../../core/index.js';
+import { parseSource } from '../../core/objective/index.js';
+import { printTable } from '../support/table.js';
+import { instrumented } from './instrument.js';
+
+interface Published {
+  readonly name: string;
+  readonly objective: string;
+  readonly start: number[];
+  readonly lower: (number | null)[];
+  readonly upper: (number | null)[];
+  readonly minima: number[];
+  readonly otherLocalMinima: number[];
+}
+
+const file = new URL('../../../shared/problems/bound-constrained.json', import.meta.url);
+
+/** How far the objective, in f64 at the point found, is from the nearest published minimum. */
+function shortfall({ objective, minima, otherLocalMinima }: Published, x: number[]): number {
+  const value = parseSource(objective, { label: 'objective' })({ x }) as number;
+  const gaps = [...minima, ...otherLocalMinima].map(
+    (least) => Math.abs(value - least) / Math.max(1, Math.abs(least)),
+  );
+  return Math.min(...gaps);
+}
+
+async function tally(problems: readonly Published[], precision: Precision): Promise<string[]> {
+  const outcomes: { name: string; converged: boolean; gap: number }[] = [];
+  for (const problem of problems) {
+    const { x, status, iterations } = await minimize(problem.objective, {
+      start: problem.start,
+      lower: problem.lower.map((bound) => bound ?? -Infinity),
+      upper: problem.upper.map((bound) => bound ?? Infinity),
+      maxIterations: 5000,
+      backend: instrumented(),
+      precision,
+    });
+    const gap = shortfall(problem, x);
+    console.error(
+      `${precision} ${problem.name}: ${status} after ${iterations}, ${gap.toExponential(0)} from the minimum`,
+    );
+    outcomes.push({ name: problem.name, converged: status === 'converged', gap });
+  }
+  const solved = (within: number): typeof outcomes =>
+    outcomes.filter(({ converged, gap }) => converged && gap <= within);
+  const missed = outcomes.filter((outcome) => !solved(1e-6).includes(outcome)).map(({ name }) => name);
+  return [
+    precision,
+    ...[1e-6, 1e-4, Infinity].map((within) => String(solved(within).length)),
+    missed.join(', '),
+  ];
+}
+
+if (existsSync(file)) {
+  const problems = JSON.parse(readFileSync(file, 'utf8')) as Published[];
+  problems.sort((a, b) => a.start.length - b.start.length);
+  const rows: string[][] = [];
+  const precisions = process.argv.length > 2 ? process.argv.slice(2) : ['f32', 'f32x2'];
+  for (const precision of precisions) rows.push(await tally(problems, precision as Precision));
+  printTable([`Of ${problems.length}`, 'Solved to 1e-6', 'To 1e-4', 'Converged', 'Missed at 1e-6'], rows);
+} else console.log('Skipped: there is no ../shared/problems/bound-constrained.json.');
