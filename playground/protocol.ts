@@ -58,9 +58,10 @@ export interface Basins extends Timed {
   /** Rows end to end. With two variables or more, the first two run over a square lattice. */
   readonly starts: Float64Array;
   readonly startValues: Float64Array;
-  /** For each start, its place in `minima`, or -1 where it did not converge. */
+  /** For each start, the rank of its minimum, or -1 where it did not converge. */
   readonly reached: Int32Array;
-  /** Lowest first. */
+  readonly minimumCount: number;
+  /** The lowest few hundred, lowest first. */
   readonly minima: Pick<Minimum, 'x' | 'value' | 'hits'>[];
   readonly failures: { status: Status; message: string; count: number }[];
 }
@@ -107,7 +108,7 @@ export interface Jobs {
   minima: { input: MinimaInput & Choice; update: number; result: Basins };
   image: { input: ImageInput & Choice; update: Scene | Strip; result: Timed };
   grid: { input: GridInput & Choice; update: string | OpfProgress[]; result: GridResult };
-  compare: { input: Input; update: string; result: Comparison };
+  compare: { input: Input; update: { next: string; soFar: Comparison }; result: Comparison };
   shaders: { input: Input & { layout: Layout; precision: Precision }; update: never; result: Shader[] };
 }
 

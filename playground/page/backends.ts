@@ -64,13 +64,14 @@ function rowOf(result: Measured, index: number): (Node | string)[] {
   ];
 }
 
-export function showComparison({ title, results, skipped }: Comparison): void {
+export function showComparison({ title, results, skipped }: Comparison, next?: string): void {
   const headings = ['Backend', 'Speed', 'Difference', 'Compile', 'Solve', 'Problems', 'Converged'];
   const software = results.some((result) => result.software) ? ` ${emulated}` : '';
   byId('comparison').replaceChildren(
     element('h2', {}, 'Backends compared'),
     note(`${title}.`),
     table('Backends compared', headings, results.map(rowOf)),
+    ...(next ? [element('p', { className: 'while-running' }, `Timing ${next}…`)] : []),
     note(
       `Speed and the largest difference are against the first row. A slow backend runs a part of the work.${software}`,
     ),

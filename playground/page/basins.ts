@@ -7,7 +7,6 @@ import { type Cell, picker } from './picker.js';
 
 const size = 1152;
 const mostListed = 10;
-const mostMarked = 200;
 const levels = 14;
 
 const sortedFinite = (values: Float64Array): Float64Array => values.filter(Number.isFinite).sort();
@@ -101,7 +100,7 @@ function figureOf(basins: Basins): HTMLElement {
   else drawMap(context, basins);
   const shareOf = (value: number, [low, high]: number[]): number =>
     high > low ? (value - low) / (high - low) : 0.5;
-  for (const [rank, { x, value }] of [...minima.slice(0, mostMarked).entries()].reverse())
+  for (const [rank, { x, value }] of [...minima.entries()].reverse())
     drawMinimum(context, [shareOf(x[0], across), shareOf(x[1] ?? value, up)], rank);
 
   const legend =
@@ -131,7 +130,7 @@ function swatch(rank: number, text: string): HTMLElement {
 }
 
 export function showBasins(view: HTMLElement, basins: Basins): void {
-  const { names, lower, upper, minima, failures } = basins;
+  const { names, lower, upper, minima, minimumCount, failures } = basins;
   const rows = minima
     .slice(0, mostListed)
     .map(({ x, value, hits }, rank) => [
@@ -143,8 +142,8 @@ export function showBasins(view: HTMLElement, basins: Basins): void {
   const list = element('div', { className: 'list' });
   if (rows.length > 0)
     list.append(table('The lowest minima', ['Minimum', 'Value', ...names, 'Starts'], rows));
-  if (minima.length > mostListed)
-    list.append(note(`And ${whole(minima.length - mostListed)} more, none lower.`));
+  if (minimumCount > mostListed)
+    list.append(note(`And ${whole(minimumCount - mostListed)} more, none lower.`));
   for (const { status, message, count } of failures)
     list.append(element('p', { className: 'note' }, swatch(-1, `${whole(count)} ${status}. `), message));
   view.replaceChildren(figureOf(basins), list);

@@ -79,8 +79,12 @@ function run(): void {
 function compare(): void {
   void perform('Comparing…', async () => {
     const input = await demos[tab].input(library);
-    showComparison(await library.ask('compare', input, (backend) => show(`Timing ${backend}…`)));
-    byId('comparison').scrollIntoView({ block: 'nearest' });
+    const comparison = await library.ask('compare', input, ({ next, soFar }) => {
+      show(`Timing ${next}…`);
+      showComparison(soFar, next);
+      if (soFar.results.length === 0) byId('comparison').scrollIntoView({ block: 'nearest' });
+    });
+    showComparison(comparison);
     return lastRuns.get(tab) ?? ['The comparison is below.'];
   });
 }

@@ -80,8 +80,8 @@ export function minimaDemo(): Demo {
         show('Solving…', share),
       );
       showBasins(byId('minima-view'), basins);
-      const { minima, reached, solveMs, compileMs, backend } = basins;
-      const found = `${whole(minima.length)} ${minima.length === 1 ? 'minimum' : 'minima'}`;
+      const { minimumCount, reached, solveMs, compileMs, backend } = basins;
+      const found = `${whole(minimumCount)} ${minimumCount === 1 ? 'minimum' : 'minima'}`;
       return {
         backend,
         text: `${whole(reached.length)} starts reached ${found} in ${duration(solveMs)}, after ${duration(compileMs)} of set-up.`,

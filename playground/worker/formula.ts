@@ -5,11 +5,12 @@ import { FieldError, type Range } from '../protocol.js';
 import { blame } from './blame.js';
 
 const mostVariables = 16;
+const comment = /\/\/.*|\/\*[^]*?\*\//g;
 const subscript = /(?<![\p{ID_Continue}$.])x\s*\[\s*(\d+)?/gu;
 
 function namesIn(formula: string): string[] {
   const names = freeNames(formula).flatMap(({ name, builtIn }) => (builtIn ? [] : [name]));
-  const subscripts = [...formula.matchAll(subscript)];
+  const subscripts = [...formula.replace(comment, ' ').matchAll(subscript)];
   if (!names.includes('x') || subscripts.length === 0)
     return names.sort(new Intl.Collator('en', { numeric: true }).compare);
   // A subscript that is computed does not tell the length, so it stands for two variables at least.

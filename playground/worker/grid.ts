@@ -1,15 +1,15 @@
 /** Optimal power flow on a case file or a built-in grid. */
 import { type Contest, gridContest } from '../../api/compare/contests.js';
-import { describeSize, formatReport, keyFigures, nineBusGrid } from '../../api/opf-files.js';
 import {
+  describeSize,
   formatCase,
-  type Grid,
-  type OpfProgress,
-  type OpfSolution,
+  formatReport,
+  keyFigures,
+  nineBusGrid,
   parseCase,
-  solveOpf,
   syntheticGrid,
-} from '../../api/opf.js';
+} from '../../api/opf-files.js';
+import type { Grid, OpfProgress, OpfSolution } from '../../api/opf.js';
 import { liveBuses } from '../../problems/acopf/report/digest.js';
 import type { Chart } from '../../problems/plot/chart.js';
 import { FieldError, type GridInput, type Job } from '../protocol.js';
@@ -57,6 +57,7 @@ function busCharts(grid: Grid, solution: OpfSolution): Chart[] {
 export const solveGrid: Job<'grid'> = async ({ source, tolerance, newton, backend, precision }, update) => {
   const { name, grid } = await load(source);
   update(`${name}: ${describeSize(grid)}`);
+  const { solveOpf } = await import('../../api/opf.js');
   const unsent: OpfProgress[] = [];
   let sentAt = 0;
   const onProgress = (progress: OpfProgress): void => {

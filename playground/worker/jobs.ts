@@ -3,7 +3,6 @@ import type { Contest } from '../../api/compare/contests.js';
 import { listBackends } from '../../api/index.js';
 import type { Input, Job, Jobs } from '../protocol.js';
 import { variablesOf } from './formula.js';
-import { gridContestOf, solveGrid } from './grid.js';
 import { fitImage, imageContestOf } from './image.js';
 import { findBasins, minimaContestOf } from './minima.js';
 import { shadersOf } from './shaders.js';
@@ -11,7 +10,7 @@ import { shadersOf } from './shaders.js';
 const secondsForEachBackend = 1;
 
 async function contestOf(input: Input): Promise<Contest> {
-  if (input.kind === 'grid') return gridContestOf(input);
+  if (input.kind === 'grid') return (await import('./grid.js')).gridContestOf(input);
   return input.kind === 'image' ? imageContestOf(input) : minimaContestOf(input);
 }
 
@@ -20,11 +19,11 @@ export const jobs: { [Name in keyof Jobs]: Job<Name> } = {
   variables: async (formula) => variablesOf(formula),
   minima: findBasins,
   image: fitImage,
-  grid: solveGrid,
+  grid: async (input, update) => (await import('./grid.js')).solveGrid(input, update),
   compare: async (input, update) =>
     compareBackends(await contestOf(input), {
       seconds: secondsForEachBackend,
-      onStart: (backend, precision) => update(`${backend} in ${precision}`),
+      onStart: (backend, precision, soFar) => update({ next: `${backend} in ${precision}`, soFar }),
     }),
   shaders: async (input) => shadersOf(await contestOf(input), input.layout, input.precision),
 };

@@ -14,6 +14,8 @@ import { boxOf, definitionOf } from './formula.js';
 /** A flat minimum meets the tolerance from far off. Going on for a while brings its runs together. */
 const polish = { tolerance: 0, maxIterations: 30 };
 
+const mostShown = 200;
+
 /** The variables that are drawn lie on a lattice, and any others are scattered. */
 function startsIn({ lower, upper }: Region, side: number): Float64Array {
   const [n, count] = [lower.length, side * side];
@@ -40,7 +42,7 @@ function sortOut(
   ends: BatchResult,
   reach: number[],
   noise: number,
-): Pick<Basins, 'reached' | 'minima' | 'failures'> {
+): Pick<Basins, 'reached' | 'minimumCount' | 'minima' | 'failures'> {
   const converged: number[] = [];
   const failures = new Map<string, Basins['failures'][number]>();
   for (let row = 0; row < solved.count; row++) {
@@ -58,7 +60,12 @@ function sortOut(
     for (const row of members) reached[row] = rank;
     return { x, value, hits: members.length };
   });
-  return { reached, minima, failures: [...failures.values()] };
+  return {
+    reached,
+    minimumCount: minima.length,
+    minima: minima.slice(0, mostShown),
+    failures: [...failures.values()],
+  };
 }
 
 export const findBasins: Job<'minima'> = async ({ formula, ranges, side, backend, precision }, update) => {
