@@ -64,7 +64,7 @@ function quoted(path: string): string {
 }
 
 /** The reason, if it fails. */
-export function tryWriting(path: string, content: string): string | undefined {
+export function tryWriting(path: string, content: string | Iterable<string>): string | undefined {
   try {
     writeAtomically(path, content);
     return undefined;

@@ -1,6 +1,6 @@
 /** `opf --scenarios`, with or without `--periods`. */
 import { extname } from 'node:path';
-import { fixed, InputError } from '../../api/command-support.js';
+import { fixed, InputError, WarptronError } from '../../api/command-support.js';
 import { formatResults, type ScenarioResult } from '../../api/opf-scenarios-files.js';
 import {
   type OpfOptions,
@@ -12,7 +12,7 @@ import {
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, readInput, STDIN } from '../shared/files.js';
 import { withInterrupt } from '../shared/interrupt.js';
-import { printError, printJson, printLines, printNote, ProgressLine } from '../shared/terminal.js';
+import { printError, printLines, printNote, ProgressLine } from '../shared/terminal.js';
 import type { OpfFlags } from './flags.js';
 import { loadGrid, loadWarmStart, type NamedGrid } from './inputs.js';
 import { tryWriting } from './outputs.js';
@@ -31,7 +31,7 @@ interface Job {
 }
 
 interface Finished {
-  json: object;
+  json(): Iterable<string>;
   rows: ScenarioResult[];
   summary: string[];
   verdict: string;
@@ -83,7 +83,7 @@ export async function runScenarios(source: string, tablePath: string, flags: Opf
   });
 
   const solved = finished.rows.every(({ status }) => status === 'converged');
-  if (flags.json) printJson(finished.json);
+  if (flags.json) for (const piece of finished.json()) process.stdout.write(piece);
   else printLines(finished.summary);
   if (flags.json && !solved) printNote(finished.verdict);
   if (failure) printError(failure);
@@ -105,16 +105,30 @@ function checkPaths(inputs: string[], out: string | undefined): void {
 
 async function asScenarios({ named, scenarios, flags, options, progress }: Job): Promise<Finished> {
   const began = performance.now();
-  let ended = 0;
+  const ended = new Map<number, ScenarioResult>();
   const results = await solveScenarios(named.grid, scenarios, {
     ...options,
     backend: await backendOf(flags),
     warmStart: flags.warmStart === undefined ? undefined : await loadWarmStart(flags.warmStart),
-    onResult: () => progress.show(`${fixed(++ended)} of ${fixed(scenarios.length)} scenarios`),
+    onResult: (result, index) =>
+      progress.show(`${fixed(ended.set(index, result).size)} of ${fixed(scenarios.length)} scenarios`),
+  }).catch((error: unknown) => {
+    // A device or a cluster that fails late does not take the finished solves with it.
+    if (!(error instanceof WarptronError) || ![...ended.values()].some(({ bus }) => bus)) throw error;
+    progress.clear();
+    printError(error.message);
+    return scenarios.map(
+      ({ name }, index): ScenarioResult =>
+        ended.get(index) ?? {
+          name: name ?? String(index + 1),
+          status: 'interrupted',
+          message: error.message,
+        },
+    );
   });
   const seconds = (performance.now() - began) / 1000;
   return {
-    json: { version: VERSION, seconds, scenarios: results },
+    json: () => jsonPieces({ seconds }, 'scenarios', results),
     rows: results,
     summary: summariseScenarios(named, results, seconds),
     verdict: scenarioVerdict(results),
@@ -134,18 +148,26 @@ async function asPeriods({ named, scenarios, flags, options, progress }: Job): P
     rampPercent: flags.ramp,
     onProgress: (step) => progress.show(progressText(step)),
   });
-  const { status, message, iterations } = solution;
+  const { periods, ...overall } = solution;
+  const { status, message, iterations } = overall;
   if (flags.json) for (const warning of solution.warnings) printNote(`warning: ${warning}`);
   return {
-    json: { version: VERSION, ...solution },
-    rows: solution.periods.map((period) => ({ ...period, status, message, iterations })),
+    json: () => jsonPieces(overall, 'periods', periods),
+    rows: periods.map((period) => ({ ...period, status, message, iterations })),
     summary: summarisePeriods(named, solution),
     verdict: message,
   };
 }
 
+/** Thousands of results for a large grid are longer than the longest string. */
+function* jsonPieces(head: object, key: string, items: readonly object[]): Iterable<string> {
+  yield `${JSON.stringify({ version: VERSION, ...head }).slice(0, -1)},"${key}":[`;
+  for (const [at, item] of items.entries()) yield `${at === 0 ? '' : ','}${JSON.stringify(item)}`;
+  yield ']}\n';
+}
+
 /** The reason, if it fails. */
 function save(path: string, { grid }: NamedGrid, { json, rows }: Finished): string | undefined {
   const delimiter = DELIMITERS[extname(path).toLowerCase()];
-  return tryWriting(path, delimiter ? formatResults(grid, rows, delimiter) : `${JSON.stringify(json)}\n`);
+  return tryWriting(path, delimiter ? formatResults(grid, rows, delimiter) : json());
 }

@@ -66,17 +66,28 @@ export function checkOutputs(outputs: (string | undefined)[], inputs: string[]):
 }
 
 /** Replaces the file in one step, so that a reader or a crash finds the old content or the new, never a part. */
-export function writeAtomically(path: string, content: string): void {
+export function writeAtomically(path: string, content: string | Iterable<string>): void {
+  const fill = (descriptor: number): void => {
+    for (const piece of typeof content === 'string' ? [content] : content)
+      fs.writeFileSync(descriptor, piece);
+  };
   let scratch: string | undefined;
   try {
     const { target, existing } = destination(path);
     // A pipe or a device must stay what it is.
-    if (existing && !existing.isFile()) return fs.writeFileSync(path, content);
+    if (existing && !existing.isFile()) {
+      const stream = fs.openSync(path, 'w');
+      try {
+        return fill(stream);
+      } finally {
+        fs.closeSync(stream);
+      }
+    }
     scratch = scratchBeside(target);
     const descriptor = fs.openSync(scratch, 'wx');
     try {
       if (existing) fs.fchmodSync(descriptor, existing.mode);
-      fs.writeFileSync(descriptor, content);
+      fill(descriptor);
       fs.fsyncSync(descriptor);
     } finally {
       fs.closeSync(descriptor);
