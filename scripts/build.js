@@ -13,6 +13,7 @@ import { browserPlugin } from './browser-plugin.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
+const isForPackage = process.argv.includes('--clean');
 fs.mkdirSync('dist', { recursive: true });
 const staging = fs.mkdtempSync('dist/.staging-');
 
@@ -92,10 +93,11 @@ async function declareTypes() {
   if (status !== 0) process.exitCode = 1;
 }
 
+/** Another build may just have removed it. */
+const statOf = (path) => fs.statSync(path, { throwIfNoEntry: false });
+
 function filesIn(folder) {
-  return fs
-    .readdirSync(folder, { recursive: true })
-    .filter((path) => fs.statSync(join(folder, path)).isFile());
+  return fs.readdirSync(folder, { recursive: true }).filter((path) => statOf(join(folder, path))?.isFile());
 }
 
 /** Each file appears whole, and after the chunks that it imports, so a command that is running never sees half a build. */
@@ -108,11 +110,14 @@ function publish() {
     fs.renameSync(join(staging, path), join('dist', path));
   }
   // Such a command may yet load a chunk of its own build, so those stay for an hour unless a package is being made.
-  const keptSince = process.argv.includes('--clean') ? Infinity : Date.now() - 3_600_000;
-  for (const folder of fs.readdirSync('dist').filter((name) => !name.startsWith('.'))) {
+  const keptSince = isForPackage ? Infinity : Date.now() - 3_600_000;
+  // Hidden folders belong to other builds, under way or killed.
+  const folders = fs
+    .readdirSync('dist')
+    .filter((name) => (isForPackage || !name.startsWith('.')) && statOf(join('dist', name))?.isDirectory());
+  for (const folder of folders) {
     for (const path of filesIn(join('dist', folder)).map((file) => join(folder, file))) {
-      const isKept =
-        fresh.has(path) || (isChunk(path) && fs.statSync(join('dist', path)).mtimeMs > keptSince);
+      const isKept = fresh.has(path) || (isChunk(path) && statOf(join('dist', path))?.mtimeMs > keptSince);
       if (!isKept) fs.rmSync(join('dist', path), { force: true });
     }
   }

@@ -30,7 +30,10 @@ test('publint finds nothing', () => {
 });
 
 test('the types are right for every way of importing an ES module', () => {
-  expect(run(repository, tool('attw'), [tarball, '--no-color'])).toContain('No problems found');
+  const report = run(repository, tool('attw'), [tarball, '--format', 'ascii', '--no-color', '--no-emoji']);
+  const verdicts = report.match(/^(node16 \(from ESM\)|bundler): .*/gm);
+  expect(verdicts.length).toBeGreaterThanOrEqual(10);
+  expect(verdicts.filter((line) => !line.includes(': OK'))).toEqual([]);
 });
 
 describe.each([
