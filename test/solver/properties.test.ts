@@ -185,3 +185,28 @@ test.each([rosenbrock(64), rosenbrock(128), coupled(128)])(
     }
   },
 );
+
+test.each(['f64', 'f32'])('the objective is never evaluated outside the box, in %s', async (precision) => {
+  // One trial point in the pit would end its solve as unbounded.
+  const objective = (x, p, { wavy }) => {
+    const outside = x.some((entry, i) => entry < p[3 + 2 * i] || entry > p[4 + 2 * i]);
+    return outside ? -Infinity : wavy(x, p);
+  };
+  const solver = await open(
+    { variables: 3, parameters: 9, objective, constants: { wavy } },
+    { backend: 'cpu', precision },
+  );
+  await fc.assert(
+    fc.asyncProperty(list(200, instance(3)), async (instances) => {
+      const parameters = instances.flatMap((each) => [...each.parameters, ...each.box.flat()]);
+      const result = await solver.solve({ ...batchOf(instances), parameters });
+      expect(new Set(rows(result).map(({ status }) => status))).toEqual(new Set(['converged']));
+    }),
+    { seed: 233, numRuns: 20, endOnFailure: true },
+  );
+  const unfenced = await solver.solve({
+    start: [0, 0, 0],
+    parameters: [2, 2, 2, -0.1, 0.1, -0.1, 0.1, -0.1, 0.1],
+  });
+  expect(unfenced.at(0).status).toBe('unbounded');
+});
