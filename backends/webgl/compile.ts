@@ -1,16 +1,24 @@
 /** From a program to its shaders. */
 import { BackendError } from '../../core/errors.js';
 import type { Block, Kernel, Program } from '../../core/ir/program.js';
-import { blocksOf, estimateWork } from '../../core/ir/walk.js';
+import { blocksOf, estimateWork, walk } from '../../core/ir/walk.js';
 import { serialLayout } from '../../core/layouts/serial.js';
-import { doubleSingleGrowth, lowerDoubleSingle } from '../../core/passes/double-single.js';
+import { lowerDoubleSingle } from '../../core/passes/double-single.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
+import { rollUp } from './roll-up.js';
 import { type CompiledKernel, isolated } from './session.js';
 import { kernelShader, type Target } from './shaders.js';
 import { mostFragments, type Stage } from './stage.js';
 
-/** Shader compilers are slow on long code, so only small problems are unrolled. */
-const unrolling = { kernelSize: 4000, loopSize: 40 };
+/**
+ * The most values in an unrolled kernel. Up to here, plain scalars compile faster than arrays do, and they
+ * spend none of a driver's loop passes. In f32 that takes a banded n = 32.
+ */
+const unrolledSize = { single: 20_000, paired: 4000 };
+const shortLoop = 40;
+
+/** Past that size only the loops over a matrix stay, since llvmpipe takes minutes over a shader with 200 loops. */
+const vectorLoop = 400;
 
 /** No driver is known to cut loops that are shorter than this in all. */
 const safePasses = 4096;
@@ -21,13 +29,26 @@ export interface Budget {
   readonly drawWork: number;
 }
 
+function hasArrays({ locals, body }: Kernel): boolean {
+  let found = false;
+  walk(
+    body,
+    (statement) => (found ||= statement.kind === 'declare' && locals[statement.local].shape !== 'scalar'),
+  );
+  return found;
+}
+
 /** The program in f32 and in the serial layout. */
 export function lower(source: Program): Program {
   const program = expandElementary(source);
-  if (program.precision !== 'f32x2') return serialLayout(program, unrolling);
-  const { kernelSize, loopSize } = unrolling;
-  const smaller = { kernelSize: kernelSize / doubleSingleGrowth, loopSize: loopSize / doubleSingleGrowth };
-  return lowerDoubleSingle(serialLayout(program, smaller));
+  const paired = program.precision === 'f32x2';
+  const layOut = (kernel: Kernel, kernelSize: number, loopSize: number): Kernel =>
+    serialLayout({ ...program, kernels: [kernel] }, { kernelSize, loopSize }).kernels[0];
+  const kernels = program.kernels.map((kernel) => {
+    const unrolled = layOut(kernel, unrolledSize[paired ? 'paired' : 'single'], shortLoop);
+    return hasArrays(unrolled) ? layOut(rollUp(kernel, program.buffers), 0, vectorLoop) : unrolled;
+  });
+  return paired ? lowerDoubleSingle({ ...program, kernels }) : { ...program, kernels };
 }
 
 /** The most passes that the loops of an instance can make together. */
