@@ -10,15 +10,17 @@ import { type CompiledKernel, isolated } from './session.js';
 import { kernelShader, type Target } from './shaders.js';
 import { mostFragments, type Stage } from './stage.js';
 
-/**
- * The most values in an unrolled kernel. Up to here, plain scalars compile faster than arrays do, and they
- * spend none of a driver's loop passes. In f32 that takes a banded n = 32.
- */
-const unrolledSize = { single: 20_000, paired: 4000 };
-const shortLoop = 40;
+/** The most values in an unrolled kernel, before f32x2 multiplies them. In f32 it takes a banded n = 32. */
+const usualSize = { single: 20_000, paired: 4000 };
 
-/** Past that size only the loops over a matrix stay, since llvmpipe takes minutes over a shader with 200 loops. */
-const vectorLoop = 400;
+/**
+ * llvmpipe compiles plain scalars faster than arrays and loops, and they spend none of its loop passes.
+ * In f32 this takes a dense n = 32.
+ */
+const sizeWhereLoopsAreCut = { single: 200_000, paired: 20_000 };
+
+/** Other loops are unrolled up to these many statements. In a kernel that keeps arrays, that leaves those over a matrix. */
+const [shortLoop, vectorLoop] = [40, 400];
 
 /** No driver is known to cut loops that are shorter than this in all. */
 const safePasses = 4096;
@@ -39,7 +41,8 @@ function hasArrays({ locals, body }: Kernel): boolean {
 }
 
 /** The program in f32 and in the serial layout. */
-export function lower(source: Program): Program {
+export function lower(source: Program, cutsLoops: boolean): Program {
+  const unrolledSize = cutsLoops ? sizeWhereLoopsAreCut : usualSize;
   const program = expandElementary(source);
   const paired = program.precision === 'f32x2';
   const layOut = (kernel: Kernel, kernelSize: number, loopSize: number): Kernel =>

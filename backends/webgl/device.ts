@@ -57,7 +57,7 @@ export class WebglDevice implements Device {
       throw new BackendError(
         `This WebGL device computes in ${precision}, and the program is in ${source.precision}.`,
       );
-    const program = lower(source);
+    const program = lower(source, stage.loopLimit < Infinity);
     const kernels = new Map<string, CompiledKernel>();
     for (const kernel of program.kernels) {
       kernels.set(kernel.name, compileKernel(kernel, program, stage, driver.target, this.budget));

@@ -16,6 +16,18 @@ describeWith(chromium, 'WebGL 2 in Chromium', () => {
 
   test.each(hardCases)('$kind', (hardCase) => checkHardCase(minimize, hardCase, { backend: 'webgl' }));
 
+  test.each([
+    ['f32', 32, 4],
+    ['f32x2', 16, 9],
+  ])('a dense problem in %s with n = %i, too large to unroll', async (precision, n, digits) => {
+    const start = Array.from({ length: n }, (_, i) => Math.sin(i));
+    const coupling = start.map((_, i) => `${1 + i / 8} * (x[${i}] - 0.3)`).join(' + ');
+    const objective = `sqrt(1 + (${coupling})^2) + ${start.map((_, i) => `(x[${i}] - 0.3)^2`).join(' + ')}`;
+    const { status, x } = await minimize(objective, { start, tolerance: 1e-10, backend: 'webgl', precision });
+    expect(status).toBe('converged');
+    for (const entry of x) expect(entry).toBeCloseTo(0.3, digits);
+  });
+
   test('a context that is really lost gives a BackendError', async () => {
     const outcome = await page.evaluate(async () => {
       const { createSolver, defineProblem } = await load('/warptron.js');
