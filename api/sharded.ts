@@ -30,13 +30,11 @@ function memberOf(device: ShardDevice, index: number): Member {
   const given =
     typeof device === 'string' || (device && 'open' in Object(device)) ? { backend: device } : device;
   const what = `device ${index + 1} of shardedBackend`;
-  checkKeys(
-    what,
-    given,
-    backendOptionKeys.filter((key) => key !== 'precision'),
-  );
+  checkKeys(what, given, [...backendOptionKeys.filter((key) => key !== 'precision'), 'adapter']);
   const { backend, ...options } = given as Exclude<ShardDevice, BackendName | Backend>;
   if (backend === undefined) throw new InputError(`There is no backend in ${what}. Name one, such as 'cpu'.`);
+  if (options.adapter !== undefined && (typeof options.adapter !== 'string' || backend !== 'webgpu'))
+    throw new InputError(`The adapter of ${what} must be a string, and goes with the backend 'webgpu'.`);
   deviceOptionsOf(options);
   return { backend: namedBackend(backend), options };
 }

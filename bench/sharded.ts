@@ -11,10 +11,10 @@ const oneThread = { backend: 'cpu', threads: 1 } as const;
 
 const rows: (string | number)[][] = [];
 for (const hardShare of [0.25, 0.05]) {
-  const batch = valleyBatch(count, hardShare);
+  const batch = valleyBatch(6, count, hardShare);
   for (const balancing of [undefined, 'even', 'dynamic'] as const) {
     const backend = balancing && shardedBackend([oneThread, oneThread], { balancing });
-    const solver = await createSolver(valley, backend ? { backend } : oneThread);
+    const solver = await createSolver(valley(6), backend ? { backend } : oneThread);
     await warmUp(1000, () => solver.solve(batch, options));
     backend?.resetReport();
     let total = 0;

@@ -15,7 +15,7 @@ import { Roster } from './roster.js';
 /** In milliseconds. */
 const [checkEvery, retryEvery] = [1000, 250];
 /** How long to wait for a first worker, for Redis or a worker to come back, and for an aborted job to be erased. */
-const patience = { firstWorker: 3000, outage: 12_000, erasure: 2000 };
+const patience = { firstWorker: 4000, outage: 12_000, erasure: 2000 };
 /** A job that Redis has lost this often is given up. */
 const mostSendings = 4;
 

@@ -5,7 +5,7 @@ import { Allocation } from '../../core/ir/allocation.js';
 import type { Program } from '../../core/ir/program.js';
 import { nextTurn } from '../pacing.js';
 import { type SplitKernel, splitKernel } from '../sharded/split.js';
-import { scattered, Tables } from '../sharded/tables.js';
+import { inOrder, scattered, Tables } from '../sharded/tables.js';
 import type { Address } from './address.js';
 import { Courier } from './courier.js';
 import type { Names } from './protocol.js';
@@ -83,7 +83,7 @@ class ClusterSession implements Session {
     const expected = count * (this.costs.get(kernel) ?? kernel.cost);
     const wanted = Math.max(jobsWanted(courier) / runsUnderWay, expected / shardMilliseconds);
     const shards = Math.min(count, Math.ceil(wanted));
-    const order = scattered(count);
+    const order = shards === 1 ? inOrder(count) : scattered(count);
     const edge = (shard: number): number => Math.floor((count * shard) / shards);
     let milliseconds = 0;
     await together(shards, jobsWanted(courier), signal, async (shard, stop) => {

@@ -24,6 +24,8 @@ export function inOrder(count: number): Int32Array {
   return order;
 }
 
+const isInOrder = (rows: Int32Array): boolean => rows.every((row, place) => row === place);
+
 const commonDivisor = (a: number, b: number): number => (b === 0 ? a : commonDivisor(b, a % b));
 
 /** All rows, in an order of which any stretch is a fair sample: it steps round them by the golden ratio. */
@@ -88,17 +90,23 @@ export class Tables {
     const versions: Record<string, number> = Object.create(null);
     for (const { name } of kernel.whole)
       [contents[name], versions[name]] = [this.view(name), this.versions[name]];
+    const isFromStart = isInOrder(instances);
     for (const { name, width } of kernel.sliced) {
       const table = this.view(name);
       // A single row serves every instance.
-      contents[name] = table.length <= width ? table : pickRows(table, width, instances);
+      const asItIs = table.length <= width || (isFromStart && table.length === instances.length * width);
+      contents[name] = asItIs ? table : pickRows(table, width, instances);
     }
     if (kernel.numbers) contents[kernel.numbers.name] = new Float64Array(instances);
     return { contents, versions };
   }
 
   merge(kernel: SplitKernel, instances: Int32Array, outputs: Contents): void {
-    for (const { name, width } of kernel.outputs) placeRows(outputs[name], width, instances, this.edit(name));
+    const isFromStart = isInOrder(instances);
+    for (const { name, width } of kernel.outputs) {
+      if (isFromStart) this.edit(name).set(outputs[name]);
+      else placeRows(outputs[name], width, instances, this.edit(name));
+    }
   }
 }
 

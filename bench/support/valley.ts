@@ -1,20 +1,22 @@
-/** Rosenbrock's valley in six variables, wide or very narrow. A narrow one takes about 100 times the iterations. */
+/** Rosenbrock's valley with a chain of further variables, wide or very narrow. A narrow one takes many times the iterations. */
 import { defineProblem, type Problem } from '../../api/index.js';
 import { spread } from '../../problems/workloads.js';
 
-const variables = 6;
-
-export const valley: Problem = defineProblem({
-  variables,
-  parameters: 1,
-  objective: [
-    'p[0] * (x[1] - x[0]^2)^2 + (1 - x[0])^2',
-    ...[2, 3, 4, 5].map((i) => `(x[${i}]^2 - x[${i - 1}]^2)^2 + (x[${i}] - 1)^2`),
-  ].join(' + '),
-});
+export function valley(variables: number): Problem {
+  const chain = Array.from(
+    { length: variables - 2 },
+    (_, i) => ` + (x[${i + 2}]^2 - x[${i + 1}]^2)^2 + (x[${i + 2}] - 1)^2`,
+  );
+  return defineProblem({
+    variables,
+    parameters: 1,
+    objective: `p[0] * (x[1] - x[0]^2)^2 + (1 - x[0])^2${chain.join('')}`,
+  });
+}
 
 /** The narrow ones come first. */
 export function valleyBatch(
+  variables: number,
   count: number,
   hardShare: number,
 ): { start: Float64Array; parameters: Float64Array } {

@@ -94,6 +94,7 @@ test.each([
   [[{ threads: 1 }], {}, /no backend in device 1/],
   [[{ backend: 'cpu', threads: 0 }], {}, /threads/],
   [[{ backend: 'cpu', precision: 'f32' }], {}, /no "precision" in device 1/],
+  [[{ backend: 'cpu', adapter: 'low-power' }], {}, /adapter of device 1/],
   [['cpu'], { balancing: 'fair' }, /no balancing "fair"/],
 ])('shardedBackend(%j, %j) is refused', (devices, options, message) => {
   expect(() => shardedBackend(devices, options)).toThrow(message);

@@ -17,6 +17,16 @@ describeWith(swiftShader, 'two WebGPU devices', () => {
     );
   });
 
+  test('each may name its adapter', async () => {
+    const backend = shardedBackend([
+      { backend: 'webgpu', adapter: 'SwiftShader' },
+      { backend: 'webgpu', adapter: 'absent' },
+    ]);
+    await expect(solveValleys({ backend }, 1)).rejects.toThrow(
+      /Device 2 .*no adapter whose name contains "absent"/,
+    );
+  });
+
   test('a GPU and the CPU share a batch', async () => {
     const backend = shardedBackend(['webgpu', { backend: 'cpu', threads: 1 }]);
     const easy = (await solveValleys({ backend }, 500)).slice(100);
