@@ -1,7 +1,10 @@
 /** The inequalities h(x) ≤ 0, each as h + slack = 0 with a positive slack and multiplier. */
 
-/** A limit on several variables yields this much to a change of its multiplier. A rigid one would swamp them in rounding. */
-const GIVE = 1e-7;
+/**
+ * A limit on several variables yields this much to a change of its multiplier, and a steep one the second figure
+ * times its squared slope. A rigid one would swamp them in rounding.
+ */
+const [GIVE, STEEP_GIVE] = [1e-7, 1e-12];
 
 export class Limit {
   value = 0;
@@ -43,7 +46,9 @@ export class Limit {
   }
 
   private get give(): number {
-    return this.variables.length > 1 ? GIVE * this.scale : 0;
+    const { variables, gradient, scale } = this;
+    if (variables.length < 2) return 0;
+    return Math.max(GIVE * scale, (STEEP_GIVE * (gradient[0] ** 2 + gradient[1] ** 2)) / scale);
   }
 
   private get softSlack(): number {

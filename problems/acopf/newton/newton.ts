@@ -11,7 +11,7 @@ import type { Limit } from './limits.js';
 import { minimumDegree } from './ordering.js';
 import { rampBlocks, rampEdges } from './ramps.js';
 
-const MOST_STEPS = 60;
+const MOST_STEPS = 100;
 /** It gives up after this many steps that do not cut the error by the factor. */
 const [PATIENCE, PROGRESS] = [12, 0.8];
 /** While steps still gain, it goes on past the goal, to this share of it. */
