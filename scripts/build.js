@@ -51,7 +51,8 @@ function bundleForNode() {
     { name: 'solver', test: /(api.solver|backends.cpu.index)\.ts$/ },
   ];
   const options = { platform: 'node', external: /^[a-z@][^:]*(?<!\.ts)$/ };
-  return bundle(input, '.', options, { codeSplitting: { groups } });
+  // Comments are a third of the text, and their symbols would make the engine hold all of it in two bytes a character.
+  return bundle(input, '.', options, { codeSplitting: { groups }, comments: false });
 }
 
 async function bundleForBrowsers() {
