@@ -15,13 +15,19 @@ const device = await cpuBackend.open({ threads: 2 });
 const admm = await admmAfter(3, await device.compile(opfProgram('f64')), grid);
 
 const native = compileNative('branch', 4);
-const [baseline, iteration] = await takeTurns(6, [
+const [baseline, iteration, processor] = await takeTurns(6, [
   () => native?.(grid.branch.length).ms ?? NaN,
   async () => (await timed(() => runEpoch(admm))) / EPOCH,
+  async () => {
+    const before = process.cpuUsage();
+    await runEpoch(admm);
+    const { user, system } = process.cpuUsage(before);
+    return (user + system) / 1000 / EPOCH;
+  },
 ]);
 printTable(
-  ['Grid', 'Native branch batch, ms', 'ADMM iteration, ms', 'Ratio'],
-  [[published?.name ?? 'synthetic', baseline, iteration, iteration / baseline]],
+  ['Grid', 'Native branch batch, ms', 'ADMM iteration, ms', 'Ratio', 'CPU time of both threads, ms'],
+  [[published?.name ?? 'synthetic', baseline, iteration, iteration / baseline, processor]],
 );
 
 // Each phase is timed in its place in a real epoch. The median leaves out what other processes took.
