@@ -37,6 +37,16 @@ describe('backends', () => {
     },
   );
 
+  test('a failure in a precision that is too coarse says so', async () => {
+    const { status, message } = await solveOpf(nineBus(), {
+      precision: 'f32',
+      tolerance: 1e-9,
+      newton: false,
+      maxIterations: 500,
+    });
+    expect([status, message]).toEqual(['iteration-limit', expect.stringContaining('use a higher precision')]);
+  });
+
   test('the bits do not depend on the number of threads', async () => {
     const large = syntheticGrid({ buses: 3000 });
     const [one, three] = [

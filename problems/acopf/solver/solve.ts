@@ -10,7 +10,7 @@ import { contentsAt } from './estimate.js';
 import { History } from './history.js';
 import { explain } from './messages.js';
 import { costScale } from './method.js';
-import type { Plan } from './plan.js';
+import { isPreciseEnough, type Plan } from './plan.js';
 import { resultsOf } from './result.js';
 import { saveState } from './state.js';
 
@@ -52,7 +52,17 @@ export async function solve(executable: Executable, plan: Plan, controls: Contro
   );
   try {
     const run = new Solve(admm, plan, controls);
-    return { ...run.report(await run.end()), backend: executable.info };
+    const solution = { ...run.report(await run.end()), backend: executable.info };
+    const { precision } = executable.info;
+    if (
+      solution.status !== 'converged' &&
+      precision === 'f32' &&
+      !isPreciseEnough(plan.network, precision, controls.tolerance)
+    ) {
+      solution.message +=
+        ' The cause may be f32, which is too coarse for this grid and tolerance: use a higher precision.';
+    }
+    return solution;
   } finally {
     admm.dispose();
   }
