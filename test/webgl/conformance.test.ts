@@ -5,9 +5,12 @@ import { webglBackend } from '../../backends/webgl/index.js';
 import { testConformance } from '../support/conformance.js';
 import { describeWebgl, everything } from './support.js';
 
-describeWebgl('WebGL in f32', () =>
-  testConformance(webglBackend, { effort: 'quick', sizes: everything ? [1, 2, 5, 16, 32] : [1, 5] }),
-);
+describeWebgl('WebGL in f32', () => {
+  testConformance(webglBackend, { effort: 'quick', sizes: [1, 5] });
+  // Random programs stay small: llvmpipe's optimiser takes over five minutes on some with 32 lanes.
+  const groups = ['statements', 'linear', 'solver'];
+  if (everything) testConformance(webglBackend, { effort: 'quick', sizes: [2, 16, 32], groups });
+});
 
 describeWebgl('WebGL in f32x2', () =>
   testConformance(webglBackend, {
