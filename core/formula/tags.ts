@@ -3,77 +3,23 @@
  * They take JavaScript's arithmetic, comparisons and `?:`, `^` for powers, `clamp(x, low, high)`, and any
  * operation of the IR by name. Both arms of `?:` are computed.
  */
-import type { AnyNode } from 'acorn';
 import { KernelError } from '../errors.js';
-import { type Operation, operations } from '../ir/operations.js';
-import { apply } from '../trace/apply.js';
 import { Variable, Vector } from '../trace/storage.js';
 import type { Bool, Operand, Real, Value } from '../trace/value.js';
-import { binaryOperators, unaryOperators } from './operators.js';
-import { FormulaParser } from './parser.js';
+import { compileKernelFormula, type KernelFormula } from './kernel-formula.js';
 
 export type Scalar = Operand | Variable;
 
-const parsed = new WeakMap<TemplateStringsArray, AnyNode>();
+const compiled = new WeakMap<TemplateStringsArray, KernelFormula>();
 
 function sourceOf(text: TemplateStringsArray): string {
   return text.reduce((source, part, index) => `${source}$${index - 1}${part}`);
 }
 
-function parse(text: TemplateStringsArray): AnyNode {
-  let tree = parsed.get(text);
-  if (tree) return tree;
-  const source = sourceOf(text);
-  try {
-    tree = FormulaParser.parseExpressionAt(source, 0, { ecmaVersion: 2020, preserveParens: true });
-  } catch (error) {
-    throw new KernelError(`The kernel formula "${source}" does not parse: ${(error as Error).message}.`);
-  }
-  if (source.slice(tree.end).trim())
-    throw new KernelError(`The kernel formula "${source}" has text left over.`);
-  parsed.set(text, tree);
-  return tree;
-}
-
-function call(name: string, args: Operand[]): Operand | undefined {
-  if (name === 'clamp') return apply('min', apply('max', args[0], args[1]), args[2]);
-  if (name === 'min' || name === 'max') return args.reduce((a, b) => apply(name, a, b));
-  return Object.hasOwn(operations, name) ? apply(name as Operation, ...args) : undefined;
-}
-
 function evaluate(text: TemplateStringsArray, holes: readonly Operand[]): Operand {
-  const attempt = (node: AnyNode): Operand | undefined => {
-    switch (node.type) {
-      case 'Literal':
-        return typeof node.value === 'number' || typeof node.value === 'boolean' ? node.value : undefined;
-      case 'Identifier':
-        return node.name.startsWith('$') ? holes[Number(node.name.slice(1))] : undefined;
-      case 'ParenthesizedExpression':
-        return visit(node.expression);
-      case 'UnaryExpression':
-        return unaryOperators.get(node.operator)?.(visit(node.argument));
-      case 'BinaryExpression':
-      case 'LogicalExpression':
-        return binaryOperators.get(node.operator)?.(visit(node.left), visit(node.right));
-      case 'ConditionalExpression':
-        return apply('select', visit(node.test), visit(node.consequent), visit(node.alternate));
-      case 'CallExpression':
-        return node.callee.type === 'Identifier'
-          ? call(node.callee.name, node.arguments.map(visit))
-          : undefined;
-      default:
-        return undefined;
-    }
-  };
-  const visit = (node: AnyNode): Operand => {
-    const result = attempt(node);
-    if (result !== undefined) return result;
-    const source = sourceOf(text);
-    throw new KernelError(
-      `The kernel formula "${source}" cannot use "${source.slice(node.start, node.end)}".`,
-    );
-  };
-  return visit(parse(text));
+  let formula = compiled.get(text);
+  if (!formula) compiled.set(text, (formula = compileKernelFormula(sourceOf(text))));
+  return formula(holes);
 }
 
 function current(hole: Scalar): Operand {

@@ -8,7 +8,7 @@ import {
   type TokenType,
 } from 'acorn';
 import { FormulaError } from '../errors.js';
-import { FormulaParser } from '../formula/parser.js';
+import { FormulaParser } from './formula-parser.js';
 import { grouped, limits } from './limits.js';
 import { errorAt, type Source } from './source.js';
 

@@ -108,3 +108,17 @@ describe('a kernel that breaks a rule is refused by name', () => {
     await expect(run(2, { input: [1, 2, 3, 4, 5, 6, 7, 8] })).rejects.toThrow(message);
   });
 });
+
+test('kernel formulas have the precedence of mathematics', () => {
+  expect([
+    real`-2^2`,
+    real`2^-1`,
+    real`2 ** 3^2`,
+    real`8 / 4 / 2 - 1 - 1`,
+    real`1 + 2 * (3 - ${1}) / .5e1`,
+  ]).toEqual([-4, 0.5, 512, -1, 1.8]);
+  expect([real`1 > 2 ? 3 : 2 >= 2 ? 4 : 5`, real`clamp(7, 0, max(1, 2, 3))`]).toEqual([4, 3]);
+  expect([holds`true || false && false`, holds`!(1 != 1) && 1 + 1 === 2`]).toEqual([true, true]);
+  expect(() => real`1 +`).toThrow(/ends too soon/);
+  expect(() => real`(1 2)`).toThrow(/cannot use "2"/);
+});
