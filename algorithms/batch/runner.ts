@@ -42,9 +42,9 @@ export interface BatchOutput {
 
 /**
  * Iterations between pauses. An early pause lets the hard problems go on side by side, where they would
- * each hold up a group of easy ones. The longest run keeps signals and progress heard however high the limit is.
+ * each hold up a group of easy ones. The later pauses keep signals and progress heard however high the limit is.
  */
-const [firstRun, runGrowth, longestRun] = [24, 5, 600];
+const [firstRun, laterRun] = [20, 600];
 /** While one piece is solved, the next is copied in. */
 const usualPiecesInFlight = 2;
 /** Enough for the pieces in flight and a shorter last one. */
@@ -150,7 +150,7 @@ export class BatchRunner {
     try {
       for (const name in inputs) session.write(name, inputs[name]);
       for (let running = end - first, round = 0; running > 0; round++) {
-        const pauseAfter = Math.max(1, Math.min(affordable, firstRun * runGrowth ** round, longestRun));
+        const pauseAfter = Math.max(1, Math.min(affordable, round === 0 ? firstRun : laterRun));
         session.write(settings.name, [tolerance, maxIterations, pauseAfter, Math.sign(round)]);
         await session.run(['solve'], { signal });
         const before = running;
