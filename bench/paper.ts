@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { compareBackends } from '../api/compare/compare.js';
 import { batchContest, gridContest } from '../api/compare/contests.js';
-import { createSolver, defineProblem } from '../api/index.js';
+import { createSolver, defineProblem, listBackends } from '../api/index.js';
 import { parseCase, syntheticGrid } from '../api/opf.js';
 import { hs45, rosenbrock } from '../problems/workloads.js';
 import { bestOf, takeTurns, warmUp } from './support/measure.js';
@@ -85,7 +85,9 @@ async function timeByBatchSize(): Promise<void> {
 }
 
 async function cpuAgainstGpu(): Promise<void> {
-  const sizes = [2, 4, 8, 16, 32];
+  // A software driver takes minutes to compile the larger shaders.
+  const emulated = (await listBackends()).some(({ software }) => software);
+  const sizes = emulated ? [2, 4, 8] : [2, 4, 8, 16, 32];
   const rates = new Map<string, number[]>();
   for (const [index, n] of sizes.entries()) {
     const { results, skipped } = await compareBackends(batchContest(rosenbrock(n), count), {
