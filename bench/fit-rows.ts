@@ -4,14 +4,13 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { spread } from '../problems/workloads.js';
 import { printTable } from './support/table.js';
 
 const command = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'warptron-rows-'));
 const [table, meter] = [join(folder, 'table.csv'), join(folder, 'meter.mjs')];
 writeFileSync(meter, "process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())));");
-
-const spread = (k: number): number => ((k + 1) * 0.6180339887498949) % 1;
 
 function writeTable(rows: number, perGroup: number): void {
   const lines = Array.from({ length: rows }, (_, row) => {

@@ -1,6 +1,7 @@
 /** 100,000 Gaussian spots of 5 × 5 pixels: whole `fit` calls, standard errors included, beside ml-levenberg-marquardt. */
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
 import { createFitter, models } from '../api/index.js';
+import { spread } from '../problems/workloads.js';
 import { mean, takeTurns } from './support/measure.js';
 import { printTable } from './support/table.js';
 
@@ -8,8 +9,6 @@ const count = Number(process.argv[2] ?? 100_000);
 const pixels = Array.from({ length: 25 }, (_, pixel) => pixel);
 const [x, y] = [pixels.map((pixel) => pixel % 5), pixels.map((pixel) => Math.floor(pixel / 5))];
 const start = [400, 2, 2, 1.2, 5];
-
-const spread = (k: number): number => ((k + 1) * 0.6180339887498949) % 1;
 
 function spot([amplitude, x0, y0, sigma, offset]: number[]): (pixel: number) => number {
   return (pixel) =>
