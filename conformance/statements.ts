@@ -169,11 +169,17 @@ function lanework(warp: Warp): void {
   warp.storeVector(defineBuffer('y', n + 1), mixed, 1);
   // All of one sign, so that padding a reduction with zeros shows.
   const positive = lanewise`abs(${x}) + 1`;
-  warp.storeRow(defineBuffer('reduced', 3), [
+  const uniforms = [
     warp.reduce('add', positive),
     warp.reduce('min', positive),
     warp.reduce('max', lanewise`-${positive}`),
-  ]);
+    positive.at(0),
+    positive.at(n - 1),
+  ];
+  warp.storeRow(defineBuffer('uniforms', uniforms.length), uniforms);
+  // One thread may store that row for all, so each lane also shows the copy that it holds.
+  const copies = defineBuffer('copies', uniforms.length * n);
+  uniforms.forEach((value, index) => warp.storeVector(copies, warp.vector(value), index * n));
 }
 
 export function statementChecks(plan: Plan): Checks {

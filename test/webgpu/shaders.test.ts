@@ -57,11 +57,24 @@ describeWith(swiftShader, 'WebGPU shaders', () => {
   test.each([
     ['a loop that starts late', 'serial', 'loop and exit', replacing(/(var pass\d+: i32) = 0/g, '$1 = 1')],
     ['a missing shuffle', 'warp', 'lanes', replacing('offset > 0u', 'offset > 1u')],
+    [
+      'a reduction that is right only in lane 0',
+      'warp',
+      'lanes',
+      replacing('return partial;', 'return select(value, partial, lane == 0u);'),
+    ],
     ['no barriers', 'warp', 'lanes', replacing('workgroupBarrier();', '')],
   ])('the conformance suite catches %s in the %s layout', async (_bug, layout, name, rewrite) => {
     await expect(runCheck(instrumented({ rewrite }), name, { layout, sizes: [7] })).rejects.toThrow(
       /reference/,
     );
+  });
+
+  test('the conformance suite catches a broadcast that reaches only lane 0', async () => {
+    const rewrite = replacing('u32(source)', 'select(lane, u32(source), lane == 0u)');
+    await expect(
+      runCheck(instrumented({ rewrite }), 'lanes', { layout: 'warp', sizes: [3] }),
+    ).rejects.toThrow(/Buffer copies/);
   });
 
   test('f32x2 is refused where the compiler loses rounding errors', async () => {
