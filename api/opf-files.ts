@@ -6,6 +6,8 @@ export { nineBusGrid } from '../problems/acopf/grids/nine-bus.js';
 export { syntheticGrid } from '../problems/acopf/grids/synthetic.js';
 export { describeSize, keyFigures, sections } from '../problems/acopf/report/digest.js';
 export { formatReport } from '../problems/acopf/report/report.js';
+export { formatResults } from '../problems/acopf/scenarios/results-table.js';
+export type { PeriodResult, PeriodsSolution, ScenarioResult } from '../problems/acopf/scenarios/scenario.js';
 export type {
   OpfOptions,
   OpfProgress,
@@ -13,3 +15,4 @@ export type {
   OpfStatus,
   WarmStart,
 } from '../problems/acopf/solution.js';
+export { type OpfSettings, settingsOf } from './opf/options.js';

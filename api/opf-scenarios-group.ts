@@ -7,20 +7,10 @@ import type { Scenario } from '../problems/acopf/scenarios/scenario.js';
 import { NOT_BEGUN, type Outcome, refusal } from '../problems/acopf/scenarios/solve-scenario.js';
 import type { OpfOptions } from '../problems/acopf/solution.js';
 import { checkKeys, describe } from './checks.js';
-import { checkRun, type ScenarioRun, solveHere, type TakeOutcome } from './opf-scenarios-local.js';
+import { settingKeys, settingsOf } from './opf/options.js';
+import { checkRun, type ScenarioRun, solveHere, type TakeOutcome } from './opf/scenario-run.js';
 
 const VERSION = 1;
-/** The options that travel. The backend and its threads are each worker's own. */
-const SETTINGS = [
-  'tolerance',
-  'maxIterations',
-  'timeLimit',
-  'warmStart',
-  'rhoPower',
-  'rhoVoltage',
-  'newton',
-  'precision',
-] as const;
 /** A group has about this many rows of results, so that its solves outweigh its compiling and its answer stays small. */
 const GROUP_ROWS = 10_000;
 /** Smaller groups than that spread a short list over up to this many workers. */
@@ -56,7 +46,7 @@ export async function solveScenarioGroup(
     scenarios: Scenario[];
     settings: OpfOptions;
   };
-  checkKeys('the settings of a group of scenarios', settings, SETTINGS);
+  checkKeys('the settings of a group of scenarios', settings, [...settingKeys, 'warmStart']);
   checkKeys('the grid of a group of scenarios', grid, ['baseMVA', 'bus', 'gen', 'branch', 'gencost']);
   checkSize(grid, scenarios?.length);
 
@@ -88,11 +78,10 @@ export async function carryGroups(
 
   const groups = groupsOf([...waiting], rowsOf(grid));
   const { baseMVA, bus, gen, branch, gencost } = grid;
-  const settings = { ...options, warmStart: options.warmStart && { state: options.warmStart.state } };
   const shared = encode({
     version: VERSION,
     grid: { baseMVA, bus, gen, branch, gencost },
-    settings: Object.fromEntries(SETTINGS.map((key) => [key, settings[key]])),
+    settings: { ...settingsOf(options), warmStart: options.warmStart && { state: options.warmStart.state } },
   }) as object;
   const jobs = groups.map((group) => ({
     ...shared,

@@ -4,8 +4,8 @@ import { opfProgram } from '../problems/acopf/kernels/program.js';
 import type { OpfOptions, OpfSolution } from '../problems/acopf/solution.js';
 import { planSolve } from '../problems/acopf/solver/plan.js';
 import { solve } from '../problems/acopf/solver/solve.js';
-import { openEngine } from './opf-engine.js';
-import { controlsOf } from './opf-options.js';
+import { openEngine } from './opf/engine.js';
+import { controlsOf } from './opf/options.js';
 
 export { formatCase } from '../problems/acopf/case/format.js';
 export type { Grid } from '../problems/acopf/case/grid.js';
@@ -32,8 +32,8 @@ export type {
   Violation,
   WarmStart,
 } from '../problems/acopf/solution.js';
-export { solvePeriods } from './opf-scenarios-periods.js';
-export { solveScenarios } from './opf-scenarios.js';
+export { solvePeriods } from './opf/periods.js';
+export { solveScenarios } from './opf/scenarios.js';
 
 /** Finds the cheapest dispatch that meets the grid's limits. A bad grid or option throws; a solve that fails returns its status. */
 export async function solveOpf(grid: Grid, options: OpfOptions = {}): Promise<OpfSolution> {

@@ -1,17 +1,12 @@
 import { InputError } from '../../api/command-support.js';
+import type { OpfSettings } from '../../api/opf-files.js';
 import type { BackendFlags } from '../shared/options.js';
 
-export interface OpfFlags extends BackendFlags {
+export interface OpfFlags extends BackendFlags, OpfSettings {
   json?: boolean;
   out?: string;
   report?: string;
   warmStart?: string;
-  tolerance?: number;
-  maxIterations?: number;
-  timeLimit?: number;
-  rhoPower?: number;
-  rhoVoltage?: number;
-  newton: boolean;
   scenarios?: string;
   decimal?: 'point' | 'comma';
   periods?: boolean;

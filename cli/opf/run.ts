@@ -1,5 +1,5 @@
 import { fixed, InputError } from '../../api/command-support.js';
-import type { OpfProgress, OpfSolution } from '../../api/opf-files.js';
+import { type OpfProgress, type OpfSolution, settingsOf } from '../../api/opf-files.js';
 import { solveOpf } from '../../api/opf.js';
 import { EXIT } from '../shared/exit.js';
 import { STDIN } from '../shared/files.js';
@@ -12,7 +12,7 @@ import { summarise } from './summary.js';
 
 /** Returns the exit status. */
 export async function runOpf(source: string, flags: OpfFlags): Promise<number> {
-  const { json, out: _out, report: _report, warmStart: warmStartPath, ...settings } = flags;
+  const { json, backend, threads, warmStart: warmStartPath } = flags;
   if (source === STDIN && warmStartPath === STDIN) {
     throw new InputError('Only one of the case and --warm-start can come from standard input.');
   }
@@ -24,7 +24,14 @@ export async function runOpf(source: string, flags: OpfFlags): Promise<number> {
     const progress = new ProgressLine();
     progress.show(`Preparing ${named.name}`);
     const onProgress = (step: OpfProgress): void => progress.show(progressText(step));
-    const solving = solveOpf(named.grid, { ...settings, warmStart, interrupt, onProgress });
+    const solving = solveOpf(named.grid, {
+      ...settingsOf(flags),
+      backend,
+      threads,
+      warmStart,
+      interrupt,
+      onProgress,
+    });
     const result = await solving.finally(() => progress.clear());
     return { solution: result, saved: saveResults(named, result, flags) };
   });

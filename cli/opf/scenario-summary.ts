@@ -1,6 +1,10 @@
 import { counted, fixed, printable, type Table, textTable } from '../../api/command-support.js';
-import { describeSize } from '../../api/opf-files.js';
-import type { PeriodResult, PeriodsSolution, ScenarioResult } from '../../api/opf-scenarios-files.js';
+import {
+  describeSize,
+  type PeriodResult,
+  type PeriodsSolution,
+  type ScenarioResult,
+} from '../../api/opf-files.js';
 import { paint } from '../shared/terminal.js';
 import type { NamedGrid } from './inputs.js';
 

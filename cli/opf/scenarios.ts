@@ -1,7 +1,7 @@
 /** `opf --scenarios`, with or without `--periods`. */
 import { extname } from 'node:path';
 import { fixed, InputError, WarptronError } from '../../api/command-support.js';
-import { formatResults, type ScenarioResult } from '../../api/opf-scenarios-files.js';
+import { formatResults, type ScenarioResult, settingsOf } from '../../api/opf-files.js';
 import {
   type OpfOptions,
   parseScenarios,
@@ -39,19 +39,7 @@ interface Finished {
 
 /** Returns the exit status. */
 export async function runScenarios(source: string, tablePath: string, flags: OpfFlags): Promise<number> {
-  const {
-    out,
-    decimal,
-    backend,
-    threads,
-    precision,
-    tolerance,
-    maxIterations,
-    timeLimit,
-    rhoPower,
-    rhoVoltage,
-    newton,
-  } = flags;
+  const { out, decimal, backend, threads } = flags;
   checkPaths([source, tablePath, ...(flags.warmStart ? [flags.warmStart] : [])], out);
   const named = await loadGrid(source);
   const mark = decimal && (decimal === 'comma' ? ',' : '.');
@@ -62,18 +50,7 @@ export async function runScenarios(source: string, tablePath: string, flags: Opf
   for (const warning of warnings) printNote(`warning: ${warning}`);
 
   const { finished, failure } = await withInterrupt(async (interrupt) => {
-    const options = {
-      backend,
-      threads,
-      precision,
-      tolerance,
-      maxIterations,
-      timeLimit,
-      rhoPower,
-      rhoVoltage,
-      newton,
-      interrupt,
-    };
+    const options = { ...settingsOf(flags), backend, threads, interrupt };
     const job = { named, scenarios, flags, options, progress: new ProgressLine() };
     job.progress.show(`Preparing ${named.name}`);
     const result = await (flags.periods ? asPeriods(job) : asScenarios(job)).finally(() =>

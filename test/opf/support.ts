@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { controlsOf } from '../../api/opf-options.js';
+import { controlsOf } from '../../api/opf/options.js';
 import { cpuBackend } from '../../backends/cpu/index.js';
 import { BUS } from '../../problems/acopf/case/grid.js';
 import { parseCase } from '../../problems/acopf/case/parse.js';

@@ -1,16 +1,16 @@
 /** Consecutive periods of one grid, coupled by ramp limits. */
-import { InputError } from '../core/errors.js';
-import type { Grid } from '../problems/acopf/case/grid.js';
-import { opfProgram } from '../problems/acopf/kernels/program.js';
-import { planHorizon } from '../problems/acopf/scenarios/horizon.js';
-import { periodsSolution } from '../problems/acopf/scenarios/periods-result.js';
-import { rampProgram } from '../problems/acopf/scenarios/ramp-program.js';
-import type { PeriodOptions, PeriodsSolution, Scenario } from '../problems/acopf/scenarios/scenario.js';
-import { solve } from '../problems/acopf/solver/solve.js';
-import { checkKeys, describe } from './checks.js';
-import { openEngine } from './opf-engine.js';
-import { controlsOf, opfOptionKeys } from './opf-options.js';
-import { isCarrier } from './opf-scenarios-group.js';
+import { InputError } from '../../core/errors.js';
+import type { Grid } from '../../problems/acopf/case/grid.js';
+import { opfProgram } from '../../problems/acopf/kernels/program.js';
+import { planHorizon } from '../../problems/acopf/scenarios/horizon.js';
+import { periodsSolution } from '../../problems/acopf/scenarios/periods-result.js';
+import { rampProgram } from '../../problems/acopf/scenarios/ramp-program.js';
+import type { PeriodOptions, PeriodsSolution, Scenario } from '../../problems/acopf/scenarios/scenario.js';
+import { solve } from '../../problems/acopf/solver/solve.js';
+import { checkKeys, describe } from '../checks.js';
+import { openEngine } from './engine.js';
+import { controlsOf, opfOptionKeys } from './options.js';
+import { isCarrier } from '../opf-scenarios-group.js';
 
 const optionKeys = [...opfOptionKeys.filter((key) => key !== 'warmStart'), 'minutes', 'rampPercent'];
 

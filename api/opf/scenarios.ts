@@ -1,13 +1,13 @@
 /** Many scenarios of one grid, here or on a cluster. */
-import { InputError } from '../core/errors.js';
-import type { Grid } from '../problems/acopf/case/grid.js';
-import { nameOf } from '../problems/acopf/scenarios/apply.js';
-import type { Scenario, ScenarioOptions, ScenarioResult } from '../problems/acopf/scenarios/scenario.js';
-import type { Outcome } from '../problems/acopf/scenarios/solve-scenario.js';
-import { checkKeys, describe } from './checks.js';
-import { opfOptionKeys } from './opf-options.js';
-import { carryGroups, isCarrier } from './opf-scenarios-group.js';
-import { checkRun, solveHere } from './opf-scenarios-local.js';
+import { InputError } from '../../core/errors.js';
+import type { Grid } from '../../problems/acopf/case/grid.js';
+import { nameOf } from '../../problems/acopf/scenarios/apply.js';
+import type { Scenario, ScenarioOptions, ScenarioResult } from '../../problems/acopf/scenarios/scenario.js';
+import type { Outcome } from '../../problems/acopf/scenarios/solve-scenario.js';
+import { checkKeys, describe } from '../checks.js';
+import { opfOptionKeys } from './options.js';
+import { carryGroups, isCarrier } from '../opf-scenarios-group.js';
+import { checkRun, solveHere } from './scenario-run.js';
 
 const optionKeys = [...opfOptionKeys.filter((key) => key !== 'onProgress'), 'onResult'];
 

@@ -1,16 +1,16 @@
 /** Scenarios on this machine, one after another on one compiled program. */
-import { InputError } from '../core/errors.js';
-import type { Grid } from '../problems/acopf/case/grid.js';
-import { opfProgram } from '../problems/acopf/kernels/program.js';
-import type { Network } from '../problems/acopf/network/network.js';
-import { checkCase } from '../problems/acopf/scenarios/apply.js';
-import type { Scenario } from '../problems/acopf/scenarios/scenario.js';
-import { type Outcome, solveScenario } from '../problems/acopf/scenarios/solve-scenario.js';
-import type { OpfOptions } from '../problems/acopf/solution.js';
-import { checkState } from '../problems/acopf/solver/state.js';
-import { describe } from './checks.js';
-import { openEngine } from './opf-engine.js';
-import { controlsOf } from './opf-options.js';
+import { InputError } from '../../core/errors.js';
+import type { Grid } from '../../problems/acopf/case/grid.js';
+import { opfProgram } from '../../problems/acopf/kernels/program.js';
+import type { Network } from '../../problems/acopf/network/network.js';
+import { checkCase } from '../../problems/acopf/scenarios/apply.js';
+import type { Scenario } from '../../problems/acopf/scenarios/scenario.js';
+import { type Outcome, solveScenario } from '../../problems/acopf/scenarios/solve-scenario.js';
+import type { OpfOptions } from '../../problems/acopf/solution.js';
+import { checkState } from '../../problems/acopf/solver/state.js';
+import { describe } from '../checks.js';
+import { openEngine } from './engine.js';
+import { controlsOf } from './options.js';
 
 /** All is checked but the scenarios themselves. */
 export interface ScenarioRun {

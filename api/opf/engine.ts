@@ -1,10 +1,10 @@
-import type { Device } from '../core/backend.js';
-import { BackendError } from '../core/errors.js';
-import type { Network } from '../problems/acopf/network/network.js';
-import type { OpfOptions } from '../problems/acopf/solution.js';
-import { isPreciseEnough } from '../problems/acopf/solver/plan.js';
-import type { BackendOptions } from './backends.js';
-import { Engine, type Prepared } from './engine.js';
+import type { Device } from '../../core/backend.js';
+import { BackendError } from '../../core/errors.js';
+import type { Network } from '../../problems/acopf/network/network.js';
+import type { OpfOptions } from '../../problems/acopf/solution.js';
+import { isPreciseEnough } from '../../problems/acopf/solver/plan.js';
+import type { BackendOptions } from '../backends.js';
+import { Engine, type Prepared } from '../engine.js';
 
 interface Opened extends Prepared {
   readonly device: Device;

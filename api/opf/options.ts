@@ -1,23 +1,30 @@
-import { nextTurn } from '../backends/pacing.js';
-import { InputError } from '../core/errors.js';
-import type { OpfOptions } from '../problems/acopf/solution.js';
-import type { Controls } from '../problems/acopf/solver/solve.js';
-import { backendOptionKeys } from './backends.js';
-import { checkKeys, checkWhole, describe } from './checks.js';
+import { nextTurn } from '../../backends/pacing.js';
+import { InputError } from '../../core/errors.js';
+import type { OpfOptions } from '../../problems/acopf/solution.js';
+import type { Controls } from '../../problems/acopf/solver/solve.js';
+import { backendOptionKeys } from '../backends.js';
+import { checkKeys, checkWhole, describe } from '../checks.js';
 
-export const opfOptionKeys: readonly string[] = [
-  ...backendOptionKeys,
+/** The options that are plain values and hold on any machine: what flags set, and what goes to a cluster's workers. */
+export const settingKeys = [
+  'precision',
   'tolerance',
   'maxIterations',
   'timeLimit',
-  'warmStart',
   'rhoPower',
   'rhoVoltage',
   'newton',
-  'signal',
-  'interrupt',
-  'onProgress',
+] as const;
+
+export type OpfSettings = Pick<OpfOptions, (typeof settingKeys)[number]>;
+
+export const opfOptionKeys: readonly string[] = [
+  ...new Set([...backendOptionKeys, ...settingKeys, 'warmStart', 'signal', 'interrupt', 'onProgress']),
 ];
+
+export function settingsOf(options: OpfSettings): OpfSettings {
+  return Object.fromEntries(settingKeys.map((key) => [key, options[key]]));
+}
 
 /** Checks the options of `solveOpf`, fills in the defaults, and starts the clock. */
 export function controlsOf(options: OpfOptions): Controls {
