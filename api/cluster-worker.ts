@@ -57,6 +57,9 @@ export async function runWorker(options: WorkerOptions = {}): Promise<void> {
   if (backend !== 'auto') namedBackend(backend, ['auto']);
   if (typeof timeLimit !== 'number' || !(timeLimit > 0))
     throw new InputError(`timeLimit must be a number of seconds above 0, and is ${describe(timeLimit)}.`);
+  if (typeof signal?.throwIfAborted !== 'function')
+    throw new InputError(`signal must be an AbortSignal, and is ${describe(signal)}.`);
+  if (typeof log !== 'function') throw new InputError(`log must be a function, and is ${describe(log)}.`);
   const queue = queueOf(options);
 
   const sandbox = new Sandbox(() => startSandbox({ backend, threads }));

@@ -3,7 +3,8 @@
  * answers roll calls, and can end that process and start another.
  */
 import type { ChildProcess } from 'node:child_process';
-import { BackendError, InputError, WarptronError } from '../../core/errors.js';
+import { Worker } from 'node:worker_threads';
+import { BackendError, InputError } from '../../core/errors.js';
 import { decode, encode } from './codec.js';
 import type { Answer } from './protocol.js';
 
@@ -16,7 +17,7 @@ interface Reply {
   /** An encoded `Answer`. */
   readonly answer: Uint8Array;
   readonly failure?: string;
-  /** After a fault that no check foresaw, the process is not used again. */
+  /** After a fault that was not the job's, such as a lost GPU, the process is not used again. */
   readonly suspect?: boolean;
 }
 
@@ -25,8 +26,19 @@ const graceMilliseconds = 1000;
 
 class Crash extends BackendError {}
 
+/** A kernel may hold the main thread for good, so another thread watches for the orphan's new parent. */
+function endWithParent(): void {
+  const end = (): boolean => process.kill(process.pid, 'SIGKILL');
+  const watch = `const parent = require('node:worker_threads').workerData;
+    setInterval(() => process.ppid === parent || process.kill(process.pid, 'SIGKILL'), 250);`;
+  new Worker(watch, { eval: true, execArgv: [], workerData: process.ppid }).unref();
+  process.on('disconnect', end);
+  if (!process.connected) end();
+}
+
 /** Runs in the inner process, until the worker goes. */
 export function takeOrders(handlers: Handlers): void {
+  endWithParent();
   let controller = new AbortController();
   const handle = async ({ kind, input }: Exclude<Order, 'stop'>): Promise<Reply> => {
     const { signal } = (controller = new AbortController());
@@ -35,7 +47,7 @@ export function takeOrders(handlers: Handlers): void {
       return { answer: encode({ result: await handlers[kind](decode(input), signal) } satisfies Answer) };
     } catch (error) {
       const failure = error instanceof Error ? error.message : String(error);
-      const suspect = !(error instanceof WarptronError || signal.aborted);
+      const suspect = !(error instanceof InputError || signal.aborted);
       return { answer: encode({ failure } satisfies Answer), failure, suspect };
     }
   };
@@ -43,10 +55,8 @@ export function takeOrders(handlers: Handlers): void {
     if (order === 'stop') controller.abort();
     else process.send!(await handle(order), () => {});
   });
-  process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
   // A terminal sends Ctrl-C to both processes, and the worker decides what becomes of the job.
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
-  if (!process.connected) process.exit();
 }
 
 export class Sandbox {

@@ -161,9 +161,15 @@ export async function serve(service: Service): Promise<void> {
     redis.publish(names.presence(caller), presence).catch(complain),
   );
   try {
-    await Promise.all([worker.waitUntilReady(), subscriber.subscribe(names.rollCall)]);
-    log(`Serving the queue "${names.queue}" on Redis at ${address.label} with ${offer.device}.`);
-    if (!stop.aborted) await once(stop, 'abort');
+    const stopped = stop.aborted ? Promise.resolve() : once(stop, 'abort');
+    // These wait out an outage, which must not keep a signal from being heard.
+    await Promise.race([
+      Promise.all([worker.waitUntilReady(), subscriber.subscribe(names.rollCall)]),
+      stopped,
+    ]);
+    if (!stop.aborted)
+      log(`Serving the queue "${names.queue}" on Redis at ${address.label} with ${offer.device}.`);
+    await stopped;
   } catch (error) {
     throw new BackendError(`Cannot use Redis at ${address.label}: ${address.explain(error)}.`);
   } finally {

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
-import { clusterBackend } from '../../api/cluster.js';
+import { clusterBackend, runWorker } from '../../api/cluster.js';
 import { InputError } from '../../api/index.js';
 import { solveValleys } from '../sharded/batches.js';
 import { describeWith, onPath } from '../support/drivers.js';
@@ -42,6 +42,14 @@ test('a backend does not show its password, and neither does a usage error', asy
   expect(await bare.ended).toBe(2);
   expect(bare.output).toMatch(/No Redis is named.*WARPTRON_REDIS_URL/);
 });
+
+test.each([{ log: true }, { signal: new AbortController() }, { timeLimit: 0 }, { backend: 'cuda' }])(
+  'a worker refuses the option %j before it connects',
+  async (option) => {
+    const site = await openSite();
+    await expect(runWorker({ redis: `unix://${site.socket}`, ...option })).rejects.toThrow(InputError);
+  },
+);
 
 describeWith(redisServer, 'a Redis with a password', () => {
   test('takes it from the URL or the environment, and a wrong one is explained', async () => {

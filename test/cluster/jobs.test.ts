@@ -1,7 +1,8 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { deflateSync } from 'node:zlib';
 import { Queue } from 'bullmq';
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { queueOf } from '../../api/cluster-options.js';
 import { decode, encode } from '../../backends/cluster/codec.js';
 import { Courier } from '../../backends/cluster/courier.js';
@@ -11,7 +12,7 @@ import { InputError } from '../../core/errors.js';
 import { defineBuffer, defineProgram, real } from '../../core/index.js';
 import { describeWith } from '../support/drivers.js';
 import { Site, until } from './servers.js';
-import { redisServer } from './support.js';
+import { openSite, redisServer } from './support.js';
 
 test('data keeps its numbers on the way', () => {
   const data = fc.record({
@@ -121,5 +122,23 @@ describeWith(redisServer, 'a worker', () => {
       );
     });
     await expectStillUp();
+  });
+});
+
+describeWith(redisServer, 'the process in which a worker does its jobs', () => {
+  test('ends when the worker is killed, even inside a kernel that never ends', async () => {
+    const site = await (await openSite()).startRedis();
+    const worker = await site.startWorker();
+    const { address, names } = queueOf({ redis: site.url });
+    const courier = await Courier.open(address, names);
+    onTestFinished(() => courier.close());
+    await courier.carry('shard', shard(endless, { cell: Float64Array.of(0), limit: Float64Array.of(1) }));
+    courier.carry('shard', forever).catch(() => {});
+    await site.busy(1);
+    await sleep(300);
+    worker.child.kill('SIGKILL');
+    // It shares the worker's standard error, which closes when both have gone.
+    await until(() => worker.child.stderr.closed);
+    expect(worker.output).not.toMatch(/Refused/);
   });
 });
