@@ -1,11 +1,11 @@
 /** Turns a program into a compute pipeline for each kernel. */
 import type { Layout } from '../../core/backend.js';
-import type { Kernel, Program } from '../../core/ir/program.js';
-import { estimateWork, staticIntegers, walk } from '../../core/ir/walk.js';
+import type { Program } from '../../core/ir/program.js';
 import type { Banks } from './banks.js';
 import { generateShaders, type ShaderTarget } from './generate.js';
 import type { Gpu } from './gpu.js';
 import type { Shader } from './shader.js';
+import { expectedWork, repetitionInWarp } from './work.js';
 
 /** Work is in statements, as `estimateWork` counts them. */
 export interface Target extends ShaderTarget {
@@ -27,21 +27,8 @@ export interface CompiledProgram {
   readonly watchLoops: boolean;
 }
 
-/** A generous guess at the passes of a loop that depends on data. */
-const loopPasses = 256;
 /** `GPUShaderStage.COMPUTE`, which is not a global in Node. */
 const visibility = 4;
-
-function expectedWork(kernel: Kernel, { instanceWork }: Target): number {
-  const isStatic = staticIntegers(kernel);
-  const { total } = estimateWork(kernel);
-  let passes = 1;
-  walk(kernel.body, (statement) => {
-    if (statement.kind === 'loop') passes = Math.max(passes, Math.min(loopPasses, statement.limit));
-    if (statement.kind === 'range' && !isStatic[statement.id]) passes = Infinity;
-  });
-  return Math.max(1, total, Math.min(instanceWork, total * passes));
-}
 
 function createPipeline(
   gpu: Gpu,
@@ -69,8 +56,9 @@ function createPipeline(
 export async function compileProgram(gpu: Gpu, program: Program, target: Target): Promise<CompiledProgram> {
   const { banks, kernels } = generateShaders(program, target);
   const compiled = kernels.map(async (kernel): Promise<[string, CompiledKernel]> => {
-    const { source, laidOut: _laidOut, code: _code, ...shader } = kernel;
-    const affordable = target.dispatchWork / expectedWork(source, target);
+    const { source, laidOut, code: _code, ...shader } = kernel;
+    const repetition = 'workgroup' in laidOut ? repetitionInWarp(source, laidOut.workgroup.width) : 1;
+    const affordable = target.dispatchWork / (repetition * expectedWork(source, target.instanceWork));
     return [source.name, { ...shader, ...(await createPipeline(gpu, source.name, kernel)), affordable }];
   });
   const chosen = kernels.some(({ laidOut }) => 'workgroup' in laidOut) ? 'warp' : 'serial';

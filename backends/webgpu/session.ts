@@ -92,16 +92,19 @@ export class WebgpuSession implements Session {
   private submit(steps: readonly Step[], first: number, end: number): Promise<void> {
     const { device } = this.gpu;
     return this.gpu.attempt('run a kernel', async () => {
-      const encoder = device.createCommandEncoder();
-      const pass = encoder.beginComputePass();
-      for (let index = first; index < end; index++) {
-        const { pipeline, bindGroup, offset, workgroups } = steps[index % steps.length];
-        pass.setPipeline(pipeline);
-        pass.setBindGroup(0, bindGroup, [offset]);
-        pass.dispatchWorkgroups(workgroups);
+      for (let index = first; index < end;) {
+        const encoder = device.createCommandEncoder();
+        const pass = encoder.beginComputePass();
+        // Some watchdogs time a whole command buffer, so the parts of a kernel that was cut up never share one.
+        do {
+          const { pipeline, bindGroup, offset, workgroups } = steps[index % steps.length];
+          pass.setPipeline(pipeline);
+          pass.setBindGroup(0, bindGroup, [offset]);
+          pass.dispatchWorkgroups(workgroups);
+        } while (++index < end && steps[index % steps.length].offset === 0);
+        pass.end();
+        device.queue.submit([encoder.finish()]);
       }
-      pass.end();
-      device.queue.submit([encoder.finish()]);
       await device.queue.onSubmittedWorkDone();
     });
   }

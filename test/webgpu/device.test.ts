@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 import { BackendError, createSolver, defineProblem } from '../../api/index.js';
-import { instrumented, trafficMeter } from '../../bench/gpu/instrument.js';
+import { instrumented, onEachPass, trafficMeter } from '../../bench/gpu/instrument.js';
 import { comparison } from '../../conformance/agreement.js';
 import { defineBuffer, defineProgram, holds, real } from '../../core/index.js';
 import { describeWith, swiftShader } from '../support/drivers.js';
@@ -169,6 +169,35 @@ describeWith(swiftShader, 'a WebGPU device', () => {
       expect(traffic).toEqual({ ...before, dispatches: 40 });
       expect([...(await session.read('sum'))]).toEqual(Array.from({ length: 2001 }, (_, row) => 20 * row));
     });
+  });
+
+  test('gives a warp shorter dispatches for what all its threads repeat, each in its own command buffer', async () => {
+    const sums = defineBuffer('sums', 16);
+    const body = (warp) => {
+      const total = warp.variable(0);
+      warp.range(0, warp.load(defineBuffer('passes', 1, 'int')), () => total.set(real`${total} + 1`));
+      warp.storeVector(sums, warp.vector(total.get()));
+    };
+    const count = (layout) => {
+      const { traffic, watch } = trafficMeter();
+      const starts = [];
+      const onDevice = (device) => {
+        watch(device);
+        onEachPass(device, (begin) => starts.push(traffic.dispatches) && begin());
+      };
+      return withDevice(instrumented({ onDevice }), { layout }, async (device) => {
+        const executable = await device.compile(defineProgram('f32', { add: { lanes: 16, body } }));
+        const session = await executable.allocate({ sums: 4000, passes: 1 });
+        session.write('passes', [3]);
+        await session.run(['add']);
+        expect(starts).toHaveLength(traffic.dispatches);
+        expect(new Set(await session.read('sums'))).toEqual(new Set([3]));
+        return traffic.dispatches;
+      });
+    };
+    const serial = await count('serial');
+    expect(serial).toBeGreaterThan(1);
+    expect(await count('warp')).toBeGreaterThan(serial);
   });
 
   test.each(['f32', 'f32x2'])('honours infinite and NaN literals in %s', (precision) =>
