@@ -16,6 +16,8 @@ interface CompareFlags extends FormulaBox {
 }
 
 const [defaultProblems, defaultIterations, mostProblems] = [10_000, 40, 10_000_000];
+/** Over all problems. Their starts and answers then take 3 GB. */
+const mostUnknowns = 200_000_000;
 
 function numberList(text: string): number[] {
   const numbers = text
@@ -30,16 +32,24 @@ async function contestOf(source: string | undefined, flags: CompareFlags): Promi
   const { batchContest, formulaWorkload, gridContest, namedWorkload } =
     await import('../api/compare/contests.js');
   const { formula, count = defaultProblems } = flags;
-  if (count > mostProblems) throw new InputError(`--count can be at most ${fixed(mostProblems)}.`);
+  const batchOf = (workload: Parameters<typeof batchContest>[0]): Contest => {
+    const most = Math.min(mostProblems, Math.floor(mostUnknowns / workload.definition.variables));
+    if (count > most) throw new InputError(`--count can be at most ${fixed(most)} for this problem.`);
+    return batchContest(workload, count);
+  };
   if (formula !== undefined && source !== undefined)
     throw new InputError('Give a workload, a case or --formula, and only one of them.');
-  if (formula !== undefined) return batchContest(formulaWorkload(formula, flags), count);
+  if (formula !== undefined) return batchOf(formulaWorkload(formula, flags));
   if (flags.variables ?? flags.lower ?? flags.upper)
     throw new InputError('--variables, --lower and --upper go with --formula.');
-  if (source === undefined || /^\w[\w-]*$/.test(source))
-    return batchContest(namedWorkload(source ?? 'branch'), count);
+  if (source === undefined || /^\w[\w-]*$/.test(source)) return batchOf(namedWorkload(source ?? 'branch'));
   const { grid, name } = await (await import('./opf/inputs.js')).loadGrid(source);
   return gridContest(name, grid, flags.count ?? defaultIterations);
+}
+
+function gapText(gap: number | null): string {
+  if (gap === null) return '-';
+  return gap === 0 ? '0' : gap === Number.MAX_VALUE ? 'infinite' : gap.toExponential(1);
 }
 
 function cellsOf(row: Measured): string[] {
@@ -53,7 +63,7 @@ function cellsOf(row: Measured): string[] {
     ...[row.compileMs, row.transferMs, row.solveMs].map((ms) => fixed(ms, 1)),
     fixed(row.problemsPerSecond),
     speedUp.toPrecision(3),
-    disagreement === null ? '-' : disagreement === 0 ? '0' : disagreement.toExponential(1),
+    gapText(disagreement),
   ];
 }
 
@@ -81,7 +91,7 @@ function linesOf({ title, results, skipped }: Comparison): string[] {
     ...(results.some(({ software }) => software)
       ? ['A software GPU is emulated on the CPU. Its times say nothing of a real one.']
       : []),
-    ...(results.some(({ problems }) => problems < results[0].problems)
+    ...(results.some(({ partial }) => partial)
       ? ['A slow backend ran only a part of the work. --seconds allows it more.']
       : []),
     ...skipped.map(

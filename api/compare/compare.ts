@@ -4,6 +4,7 @@ import { BackendError } from '../../core/errors.js';
 import type { Precision } from '../../core/ir/precision.js';
 import { type BackendName, type BackendOptions, listBackends, namedBackend } from '../backends.js';
 import type { Contest, Entrant, Outcome } from './contests.js';
+import { hold } from './hold.js';
 import { type Phase, Stopwatch } from './stopwatch.js';
 
 export interface CompareOptions extends Pick<BackendOptions, 'threads' | 'layout'> {
@@ -20,6 +21,8 @@ export interface Measured extends Omit<BackendInfo, 'name'> {
   /** A GPU interface that a CPU emulates. Its times say nothing of a GPU. */
   readonly software: boolean;
   readonly problems: number;
+  /** Whether it was too slow for all of the work. */
+  readonly partial: boolean;
   readonly converged?: number;
   readonly compileMs: number;
   readonly transferMs: number;
@@ -27,7 +30,10 @@ export interface Measured extends Omit<BackendInfo, 'name'> {
   /** Over transfer and solve. */
   readonly problemsPerSecond: number;
   readonly speedUp: number;
-  /** The largest difference from the CPU's values, relative where they exceed 1. Null when none can be compared. */
+  /**
+   * The largest difference from the CPU's values, relative where they exceed 1. Null when none can be compared,
+   * and `Number.MAX_VALUE` when only one of a pair is finite.
+   */
   readonly disagreement: number | null;
 }
 
@@ -44,13 +50,14 @@ export interface Comparison {
 }
 
 interface Timing {
+  readonly part: number;
   readonly outcome: Outcome;
   readonly elapsed: Record<Phase, number>;
 }
 
 export const precisionsOf = (backend: string): Precision[] =>
   backend.startsWith('web') ? ['f32', 'f32x2'] : backend === 'cpu' ? ['f64', 'f32'] : ['f64'];
-const busyMs = ({ elapsed }: Timing): number => elapsed.transfer + elapsed.solve;
+const busyMs = ({ elapsed }: Pick<Timing, 'elapsed'>): number => elapsed.transfer + elapsed.solve;
 /** Repeats stop after this long, which gives the engine and the pool time to warm up. */
 const repeatMs = 1500;
 const growth = 8;
@@ -65,9 +72,10 @@ async function bestTiming(
 ): Promise<Timing> {
   const time = async (part: number): Promise<Timing> => {
     stopwatch.reset();
-    return { outcome: await entrant.run(part, signal), elapsed: stopwatch.elapsed };
+    return { part, outcome: await entrant.run(part, signal), elapsed: stopwatch.elapsed };
   };
-  let part = Math.min(size, growth);
+  // The stopwatch still shows the first run, of size 1.
+  let part = busyMs(stopwatch) > 1000 * seconds ? 1 : Math.min(size, growth);
   let best = await time(part);
   for (
     let next = Math.min(size, growth * part);
@@ -123,6 +131,7 @@ async function measure(
         ...info,
         software: stopwatch.software,
         problems,
+        partial: timing.part < contest.size,
         converged,
         ...times,
         problemsPerSecond: (1000 * problems) / busyMs(timing),
@@ -154,14 +163,17 @@ export async function compareBackends(contest: Contest, options: CompareOptions)
     if (reason !== undefined) comparison.skipped.push({ backend: name, reason });
     for (const precision of reason === undefined ? precisionsOf(name) : []) {
       options.onStart?.(name, precision, comparison);
+      const backend = hold(namedBackend(name as BackendName));
       try {
-        const { row, values } = await measure(contest, namedBackend(name as BackendName), precision, options);
+        const { row, values } = await measure(contest, backend, precision, options);
         yardstick ??= { row, values };
         const speedUp = row.problemsPerSecond / yardstick.row.problemsPerSecond;
         comparison.results.push({ ...row, speedUp, disagreement: disagreement(values, yardstick.values) });
       } catch (error) {
         if (!(error instanceof BackendError) || !yardstick) throw error;
         comparison.skipped.push({ backend: name, precision, reason: error.message });
+      } finally {
+        await backend.release();
       }
     }
   }

@@ -38,11 +38,14 @@ export function batchContest({ name, definition, batch }: Workload, count: numbe
       return {
         async run(size, signal) {
           const result = await solver.solve(batch(size), { signal });
-          const converged = result.value.reduce(
-            (sum, _, index) => sum + +(result.at(index).status === 'converged'),
-            0,
-          );
-          return { problems: size, converged, values: result.value };
+          let converged = 0;
+          const values = result.value.map((value, index) => {
+            const { status } = result.at(index);
+            if (status === 'converged') converged++;
+            // How far it fell before it was given up depends on the precision.
+            return status === 'unbounded' ? -Infinity : value;
+          });
+          return { problems: size, converged, values };
         },
         dispose: () => solver.dispose(),
       };
@@ -63,7 +66,8 @@ export function namedWorkload(name: string): Workload {
   const make = families.get(family);
   if (make) return make(checkWhole(`The size in ${describe(name)}`, Number(size), 1, mostVariables));
   throw new InputError(
-    `There is no workload ${describe(name)}. The choices are branch, rosenbrock-N, coupled-N and hs45-N, for N variables.`,
+    `There is no workload ${describe(name)}. The choices are branch, rosenbrock-N, coupled-N and hs45-N, for N variables. ` +
+      'For a grid, give the path of a case file, such as ./case9.m, or builtin:case9 or synthetic:BUSES.',
   );
 }
 
@@ -115,6 +119,8 @@ export function formulaWorkload(objective: string, box: FormulaBox): Workload {
 
 /** So many ADMM iterations, each of which solves one problem for every branch. The voltages are compared. */
 export function gridContest(name: string, grid: Grid, iterations: number): Contest {
+  if (grid.branch.length === 0)
+    throw new InputError(`${name} has no branches, so there is no batch to time.`);
   return {
     title: `${name}, ${iterations} ADMM iterations over ${grid.branch.length} branches`,
     size: iterations,
@@ -123,7 +129,8 @@ export function gridContest(name: string, grid: Grid, iterations: number): Conte
       return {
         async run(size, signal) {
           const solution = await solveOpf(grid, { ...options, maxIterations: size, newton: false, signal });
-          const values = solution.iterations === iterations ? solution.bus.map(({ vm }) => vm) : [];
+          const isWhole = size === iterations || solution.status === 'converged';
+          const values = isWhole ? solution.bus.map(({ vm }) => vm) : [];
           return { problems: solution.iterations * grid.branch.length, values };
         },
         dispose: async () => {},

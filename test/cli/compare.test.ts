@@ -1,6 +1,10 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
+import { gridContest } from '../../api/compare/contests.js';
+import { hold } from '../../api/compare/hold.js';
+import { cpuBackend } from '../../backends/cpu/index.js';
+import { nineBusGrid } from '../../problems/acopf/grids/nine-bus.js';
 
 const { bin } = JSON.parse(readFileSync('package.json', 'utf8'));
 const compare = (...args) =>
@@ -16,6 +20,7 @@ test('a workload runs on each backend and precision, and they agree', () => {
   ]);
   expect(results[0]).toMatchObject({
     problems: 500,
+    partial: false,
     converged: 500,
     speedUp: 1,
     disagreement: 0,
@@ -51,6 +56,31 @@ test('a formula and a case', () => {
   });
 });
 
+test('a case that converges early is still compared, and an unbounded problem is no disagreement', () => {
+  const onCpu = (...args) => JSON.parse(compare('--json', '--backends', 'cpu', ...args).stdout).results;
+  const [double, single] = onCpu('builtin:case9', '--count', '5000');
+  expect(double.problems).toBeLessThan(5000 * 9);
+  expect(single.disagreement).toBeGreaterThan(0);
+  expect(single.disagreement).toBeLessThan(1e-2);
+  expect(onCpu('--formula=-x[0]^2', '--count', '8')[1]).toMatchObject({ converged: 0, disagreement: 0 });
+});
+
+test('a case is compiled once, however often it is timed', async () => {
+  const compile = vi.fn();
+  const held = hold({
+    name: 'cpu',
+    async open(options) {
+      const device = await cpuBackend.open(options);
+      return { ...device, compile: compile.mockImplementation(device.compile) };
+    },
+  });
+  const entrant = await gridContest('case9', nineBusGrid(), 20).enter({ backend: held, threads: 1 });
+  const run = () => entrant.run(20, new AbortController().signal);
+  expect(await run()).toEqual(await run());
+  await held.release();
+  expect(compile).toHaveBeenCalledOnce();
+});
+
 test('every backend is in the table or said to be skipped', () => {
   const { stdout, status } = compare('hs45-2', '--count', '64');
   expect(status).toBe(0);
@@ -62,6 +92,8 @@ test('every backend is in the table or said to be skipped', () => {
 test.each([
   [['rosenbrok-4'], /no workload "rosenbrok-4"/],
   [['hs45-500'], /from 1 to 128/],
+  [['case9'], /builtin:case9/],
+  [['hs45-128', '--count', '10000000'], /at most 1,562,500/],
   [['missing.m'], /missing\.m/],
   [['--backends', 'cuda'], /no backend "cuda"/],
   [['--formula', 'x[0] +'], /objective/],
