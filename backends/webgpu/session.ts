@@ -16,6 +16,7 @@ const [submissionGrowth, largestSubmission] = [8, 4096];
 export class WebgpuSession implements Session {
   /** For each sequence that has run, how many dispatches go into one submission. */
   private readonly submissionSizes = new Map<string, number>();
+  private disposed = false;
 
   private constructor(
     private readonly gpu: Gpu,
@@ -44,7 +45,7 @@ export class WebgpuSession implements Session {
   write(buffer: string, data: ArrayLike<number>): void {
     this.allocation.checkWrite(buffer, data);
     if (data.length === 0) return;
-    const { bank, start } = this.memory.places.get(buffer)!;
+    const { bank, start } = this.live.places.get(buffer)!;
     const numbers = this.isReal(buffer) ? new Float32Array(data) : new Int32Array(data);
     this.gpu.upload(bank, start * bytesPerNumber, numbers);
   }
@@ -52,7 +53,7 @@ export class WebgpuSession implements Session {
   async run(sequence: readonly string[], { repeat = 1, signal }: RunOptions = {}): Promise<void> {
     signal?.throwIfAborted();
     const steps = sequence.flatMap((name) => {
-      const { dispatches, ...launch } = this.memory.launches.get(this.allocation.kernel(name).name)!;
+      const { dispatches, ...launch } = this.live.launches.get(this.allocation.kernel(name).name)!;
       return dispatches.map((dispatch): Step => ({ ...launch, ...dispatch }));
     });
     const [key, total] = [sequence.join(), steps.length * repeat];
@@ -73,7 +74,7 @@ export class WebgpuSession implements Session {
   async read(buffer: string, target?: Float64Array): Promise<Float64Array> {
     const result = this.allocation.readTarget(buffer, target);
     if (result.length === 0) return result;
-    const { bank, start } = this.memory.places.get(buffer)!;
+    const { bank, start } = this.live.places.get(buffer)!;
     await this.gpu.download(bank, start * bytesPerNumber, result.length * bytesPerNumber, (bytes) =>
       result.set(this.isReal(buffer) ? new Float32Array(bytes) : new Int32Array(bytes)),
     );
@@ -81,7 +82,14 @@ export class WebgpuSession implements Session {
   }
 
   dispose(): void {
+    this.disposed = true;
     this.memory.destroy();
+  }
+
+  /** A write to a destroyed buffer would fail the whole device, and every other session with it. */
+  private get live(): Memory {
+    if (this.disposed) throw new BackendError('The WebGPU session has been disposed.');
+    return this.memory;
   }
 
   private isReal(buffer: string): boolean {

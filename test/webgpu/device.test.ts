@@ -90,6 +90,18 @@ describeWith(swiftShader, 'a WebGPU device', () => {
     await Promise.all([lost.dispose(), other.dispose()]);
   });
 
+  test('refuses a disposed session, and goes on', () =>
+    withDevice(instrumented(), {}, async (device) => {
+      const body = (warp) => warp.store(defineBuffer('x', 1), 0, 7);
+      const executable = await device.compile(defineProgram('f32', { fill: { body } }));
+      const [gone, kept] = [await executable.allocate({ x: 1 }), await executable.allocate({ x: 1 })];
+      gone.dispose();
+      expect(() => gone.write('x', [1])).toThrow(/disposed/);
+      await expectFailure(gone.run(['fill']), /disposed/);
+      await kept.run(['fill']);
+      expect([...(await kept.read('x'))]).toEqual([7]);
+    }));
+
   test('reports a refused shader', () =>
     expectFailure(
       createSolver(problem, { backend: instrumented({ rewrite: (code) => code.replace('let ', 'lent ') }) }),
