@@ -1,7 +1,7 @@
 import { nextTurn } from '../../backends/pacing.js';
 import { InputError } from '../../core/errors.js';
 import type { OpfOptions } from '../../problems/acopf/solution.js';
-import type { Controls } from '../../problems/acopf/solver/solve.js';
+import type { Controls } from '../../problems/acopf/solver/run.js';
 import { backendOptionKeys } from '../backends.js';
 import { checkKeys, checkWhole, describe } from '../checks.js';
 

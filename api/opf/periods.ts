@@ -42,7 +42,7 @@ export async function solvePeriods(
     const whole = await engine.use(async ({ device }) =>
       solve(await device.compile(programOf(device.precision)), plan, controls),
     );
-    return periodsSolution(horizon, whole, controls.tolerance);
+    return periodsSolution(horizon, whole);
   } finally {
     await engine.dispose();
   }

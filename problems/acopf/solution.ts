@@ -100,12 +100,20 @@ export interface BusResult {
   price: number;
   /** In $/MVArh. */
   reactivePrice: number;
+  /** Each `mu` is MATPOWER's column: the $/h that one more unit of room at that limit would save. Here a unit is 1 per unit. */
+  muVmax: number;
+  muVmin: number;
 }
 
 export interface GeneratorResult {
   bus: number;
   pg: number;
   qg: number;
+  /** In $/MWh and $/MVArh. */
+  muPmax: number;
+  muPmin: number;
+  muQmax: number;
+  muQmin: number;
 }
 
 export interface BranchResult {
@@ -115,11 +123,17 @@ export interface BranchResult {
   qf: number;
   pt: number;
   qt: number;
+  /** Of the rating at the from end and at the to end, in $/MVAh. */
+  muSf: number;
+  muSt: number;
+  /** In $/h a degree. */
+  muAngmin: number;
+  muAngmax: number;
 }
 
 export interface OpfSolution {
   status: OpfStatus;
-  /** One sentence on why the solve ended, with the remedy where there is one. */
+  /** Why the solve ended, with the remedy where there is one. */
   message: string;
   /** In $/h. */
   objective: number;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { solveOpf } from '../../api/opf.js';
 import { references, relativeError, sharedCase, solveCompiled } from './support.js';
 
 /** The larger grids are left to bench/opf-cases.ts. */
@@ -22,6 +23,13 @@ describe.skipIf(!references)('published grids (needs ../shared)', () => {
     const { status, objective } = await solveCompiled(sharedCase(path), { newton: false, maxIterations });
     expect(status).toBe('converged');
     expect(relativeError(objective, references[path].objective)).toBeLessThan(2e-4);
+  });
+
+  test('a feeder that f32 cannot resolve is not called infeasible', async () => {
+    const options = { precision: 'f32', threads: 1, maxIterations: 6000 };
+    const { status, message } = await solveOpf(sharedCase('matpower/case141.m'), options);
+    expect(status).not.toBe('infeasible');
+    expect(message).toMatch(/Prices grew without bound.*use a higher precision/);
   });
 
   test('case9target, which has no solution, does not converge', async () => {

@@ -20,10 +20,10 @@ export function sharedCase(path) {
 
 let executable;
 
-/** `solveOpf` on one thread, without compiling each time. */
-export async function solveCompiled(grid, options = {}) {
+/** `solveOpf` on one thread, without compiling each time. `changes` replace parts of its plan. */
+export async function solveCompiled(grid, options = {}, changes = {}) {
   executable ??= cpuBackend.open({ threads: 1 }).then((device) => device.compile(opfProgram('f64')));
-  return solve(await executable, planSolve(grid, options), controlsOf(options));
+  return solve(await executable, { ...planSolve(grid, options), ...changes }, controlsOf(options));
 }
 
 export function nineBus(change = (_grid) => {}) {

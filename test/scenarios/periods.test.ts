@@ -82,6 +82,22 @@ test('piecewise-linear and reactive costs go with ramps', async () => {
   expect(worstViolation(grid, DAY, finished.periods, TIGHT)).toBeLessThan(1e-5);
 });
 
+test('the price of a limit allows for the ramp that holds the next period', async () => {
+  const solveAt = (pmin) =>
+    solvePeriods(
+      ramped(
+        TIGHT,
+        nineBus(({ gen }) => (gen[1][GEN.pmin] = pmin)),
+      ),
+      DAY.slice(0, 2),
+      { ...here, tolerance: 1e-8 },
+    );
+  const [low, high] = [await solveAt(109.99), await solveAt(110.01)];
+  expect(low.bindingRamps).toContainEqual(expect.objectContaining({ generator: 2, period: 1 }));
+  expect(low.periods[0].gen[1].muPmin).toBeGreaterThan(1);
+  expect(low.periods[0].gen[1].muPmin).toBeCloseTo((high.cost - low.cost) / 0.02, 1);
+});
+
 test('ramps that cannot follow the load are not a solution', async () => {
   const solution = await solvePeriods(nineBus(), DAY, { ...here, rampPercent: 1 });
   expect(solution.status).toBe('infeasible');

@@ -1,15 +1,12 @@
 import { InputError } from '../../../core/errors.js';
+import type { OpfSolution } from '../solution.js';
 import { BRANCH, BUS, GEN, type Extra, type Grid } from './grid.js';
 
 /** The part of a solution that goes into a case file. */
-export interface CaseSolution {
-  status: string;
-  objective: number;
-  maxViolation: number;
-  bus: { vm: number; va: number; price: number; reactivePrice?: number }[];
-  gen: { pg: number; qg: number }[];
-  branch: { pf: number; qf: number; pt: number; qt: number }[];
-}
+type CaseSolution = Pick<
+  OpfSolution,
+  'status' | 'objective' | 'maxViolation' | 'seconds' | 'bus' | 'gen' | 'branch'
+>;
 
 const HEADINGS: Record<string, string> = {
   bus: 'bus_i type Pd Qd Gs Bs area Vm Va baseKV zone Vmax Vmin lam_P lam_Q mu_Vmax mu_Vmin',
@@ -33,7 +30,7 @@ const KEYWORD =
 
 /**
  * The grid as a MATPOWER case file of version 2, with every number written so that it reads back exactly.
- * With a solution, the tables hold its voltages, prices, dispatch and flows.
+ * With a solution, the tables hold its voltages, dispatch, flows and multipliers.
  */
 export function formatCase(grid: Grid, solution?: CaseSolution): string {
   const tables = solution ? solvedTables(grid, solution) : grid;
@@ -53,13 +50,18 @@ export function formatCase(grid: Grid, solution?: CaseSolution): string {
   ];
   if (grid.gencost?.length) fields.push(['gencost', grid.gencost]);
   if (grid.dcline?.length) fields.push(['dcline', grid.dcline]);
+  if (solution) {
+    // MATPOWER's printpf reads these three.
+    const { objective, status, seconds } = solution;
+    const results = { f: objective, success: Number(status === 'converged'), et: seconds };
+    for (const [name, value] of Object.entries(results)) lines.push(`mpc.${name} = ${spell(value)};`);
+  }
   const extras = Object.entries(grid.extras ?? {}).filter(
     ([name]) => !(solution && RESULT_FIELDS.includes(name)),
   );
   return `${[...lines, ...[...fields, ...extras].map(([name, value]) => formatField(name, value))].join('\n')}\n`;
 }
 
-/** Multipliers from an earlier solve would no longer fit, so their columns are left off. */
 function solvedTables(grid: Grid, solution: CaseSolution): Pick<Grid, 'bus' | 'gen' | 'branch'> {
   for (const name of ['bus', 'gen', 'branch'] as const) {
     if (solution[name]?.length === grid[name].length) continue;
@@ -68,26 +70,42 @@ function solvedTables(grid: Grid, solution: CaseSolution): Pick<Grid, 'bus' | 'g
     );
   }
   const voltages = new Map(grid.bus.map((row, i) => [row[BUS.id], solution.bus[i].vm]));
-  const hasReactivePrices = solution.bus.every((bus) => bus.reactivePrice !== undefined);
   return {
     bus: grid.bus.map((input, i) => {
-      const { vm, va, price, reactivePrice } = solution.bus[i];
-      const row = [...input.slice(0, BUS.price), price, ...(hasReactivePrices ? [reactivePrice!] : [])];
+      const { vm, va, price, reactivePrice, muVmax, muVmin } = solution.bus[i];
+      const row = [...input.slice(0, BUS.price), price, reactivePrice, muVmax, muVmin];
       row[BUS.vm] = vm;
       row[BUS.va] = va;
       return row;
     }),
     gen: grid.gen.map((input, i) => {
-      const row = input.slice(0, GEN_DEFAULTS.length);
-      row[GEN.pg] = solution.gen[i].pg;
-      row[GEN.qg] = solution.gen[i].qg;
+      const { pg, qg, muPmax, muPmin, muQmax, muQmin } = solution.gen[i];
+      const row = [
+        ...padded(input, GEN_DEFAULTS).slice(0, GEN_DEFAULTS.length),
+        muPmax,
+        muPmin,
+        muQmax,
+        muQmin,
+      ];
+      row[GEN.pg] = pg;
+      row[GEN.qg] = qg;
       // With this set point, a power flow on the written case returns to the same solution.
       if (row[GEN.status] > 0) row[GEN.vg] = voltages.get(row[GEN.bus]) || row[GEN.vg];
       return row;
     }),
     branch: grid.branch.map((input, i) => {
-      const { pf, qf, pt, qt } = solution.branch[i];
-      return [...padded(input, BRANCH_DEFAULTS).slice(0, BRANCH.pf), pf, qf, pt, qt];
+      const { pf, qf, pt, qt, muSf, muSt, muAngmin, muAngmax } = solution.branch[i];
+      return [
+        ...padded(input, BRANCH_DEFAULTS).slice(0, BRANCH.pf),
+        pf,
+        qf,
+        pt,
+        qt,
+        muSf,
+        muSt,
+        muAngmin,
+        muAngmax,
+      ];
     }),
   };
 }

@@ -1,7 +1,7 @@
 /** What the terminal's summary and the report both say about a solution. */
 import { counted, fixed, type Table } from '../../text/table.js';
 import { BRANCH, BUS, BUS_TYPE, GEN, type Grid } from '../case/grid.js';
-import type { BranchResult, LimitKind, OpfSolution, ViolationKind } from '../solution.js';
+import type { BranchResult, BusResult, LimitKind, OpfSolution, ViolationKind } from '../solution.js';
 
 export interface Section {
   title: string;
@@ -48,10 +48,14 @@ export function describeSize({ bus, gen, branch }: Grid): string {
   return `${buses}, ${counted(gen.length, 'generator')}, ${counted(branch.length, 'branch', 'branches')}`;
 }
 
+function isPriced({ price, reactivePrice }: BusResult): boolean {
+  return price !== 0 || reactivePrice !== 0;
+}
+
 /** The indices of the buses that have a supply. The others get no price. */
 export function liveBuses(grid: Grid, solution: OpfSolution): number[] {
   const connected = [...grid.bus.keys()].filter((i) => grid.bus[i][BUS.type] !== BUS_TYPE.isolated);
-  const priced = connected.filter((i) => solution.bus[i].price !== 0 || solution.bus[i].reactivePrice !== 0);
+  const priced = connected.filter((i) => isPriced(solution.bus[i]));
   return priced.length > 0 ? priced : connected;
 }
 
@@ -65,7 +69,7 @@ export function loadings(grid: Grid, solution: OpfSolution): Loading[] {
   return grid.branch
     .flatMap((row, index) => {
       const rating = row[BRANCH.rateA];
-      if (!(row[BRANCH.status] > 0 && rating > 0 && rating < NO_RATING)) return [];
+      if (!(row[BRANCH.status] !== 0 && rating > 0 && rating < NO_RATING)) return [];
       const flow = apparentPower(solution.branch[index]);
       return [{ index, flow, percent: (100 * flow) / rating }];
     })
@@ -99,7 +103,7 @@ export function keyFigures(grid: Grid, solution: OpfSolution): [label: string, t
     ['Worst violation', `${amountText(maxViolation, worst?.kind)}${where}`],
     ['Generation', `${generation}, for ${load} of load and ${losses} of branch losses`],
     ['Voltages', span('vm', 4, 'p.u.')],
-    ['Prices', span('price', 2, '$/MWh')],
+    ['Prices', solution.bus.some(isPriced) ? span('price', 2, '$/MWh') : 'none'],
     ['Backend', `${backend.name}, ${backend.precision}, ${backend.device}`],
   ];
 }

@@ -4,6 +4,7 @@ import { quoted } from '../../table/names.js';
 import { BRANCH, BUS, GEN, type Grid } from '../case/grid.js';
 import { buildNetwork } from '../network/build.js';
 import type { Network, Ramp } from '../network/network.js';
+import { placeOf } from '../network/rows.js';
 import type { OpfOptions } from '../solution.js';
 import { type Plan, planSolve } from '../solver/plan.js';
 import { applyScenario, checkCase, nameOf } from './apply.js';
@@ -45,16 +46,20 @@ export function planHorizon(
   const limits = new Map(generators.map(({ row }) => [row, rampLimit(grid, row, pace) / grid.baseMVA]));
   const periods = Array.from(scenarios, (scenario, index) => periodOf(grid, scenario, index));
 
-  const plan = planSolve(stacked(periods.map((period) => period.grid)), options);
+  const plan: Plan = {
+    ...planSolve(stacked(periods.map((period) => period.grid)), options),
+    labelOf(table, row) {
+      const { length } = grid[table];
+      return `${placeOf(grid, table, row % length).label} in period ${periods[Math.floor(row / length)].name}`;
+    },
+  };
   const ramps = rampsOf(plan.network, grid.gen.length, limits);
   const isFree = periods.length > 1 && [...limits.values()].every((limit) => limit === Infinity);
   return {
     periods,
     minutes: pace.minutes,
     plan:
-      ramps.length === 0
-        ? plan
-        : { ...plan, network: { ...plan.network, ramps }, coupling: rampCoupling(plan, ramps) },
+      ramps.length === 0 ? plan : { ...plan, network: { ...plan.network, ramps }, coupling: rampCoupling },
     warnings: isFree
       ? [
           'No generator has a ramp limit, so the periods are independent. Fill in RAMP_30 in the gen table, or give a ramp in percent.',

@@ -1,8 +1,8 @@
 /** The solution of a horizon, period by period. All of it is recomputed from the reported voltages and dispatch. */
 import { DEGREE } from '../network/network.js';
 import { placeOf } from '../network/rows.js';
+import { verify } from '../network/verify.js';
 import type { OpfSolution, Violation } from '../solution.js';
-import { explain } from '../solver/messages.js';
 import { resultsOf } from '../solver/result.js';
 import type { Horizon, Period } from './horizon.js';
 import type { BindingRamp, PeriodResult, PeriodsSolution } from './scenario.js';
@@ -12,7 +12,7 @@ import { withoutResume } from './solve-scenario.js';
 const NEAR = 1e-4;
 
 /** `whole` solves the horizon's plan. */
-export function periodsSolution(horizon: Horizon, whole: OpfSolution, tolerance: number): PeriodsSolution {
+export function periodsSolution(horizon: Horizon, whole: OpfSolution): PeriodsSolution {
   const { plan, minutes } = horizon;
   const { status, iterations, newtonSteps, seconds, backend, history } = whole;
   const { baseMVA } = plan.network;
@@ -30,17 +30,12 @@ export function periodsSolution(horizon: Horizon, whole: OpfSolution, tolerance:
   const periods = horizon.periods.map((period, index) =>
     periodResult(period, index, whole, worstMoves.get(index)),
   );
-  const worst = periods.reduce((a, b) => (b.maxViolation > a.maxViolation ? b : a));
-  const violations = worst.violations.map((violation) => ({
-    ...violation,
-    label: `${violation.label} in period ${worst.name}`,
-  }));
   return {
     status,
-    message: withoutResume(explain(status, { ...worst, violations }, plan, tolerance)),
+    message: withoutResume(whole.message),
     cost: (periods.reduce((sum, { objective }) => sum + objective, 0) * minutes) / 60,
     minutes,
-    maxViolation: worst.maxViolation,
+    maxViolation: periods.reduce((most, { maxViolation }) => Math.max(most, maxViolation), 0),
     iterations,
     newtonSteps,
     seconds,
@@ -84,10 +79,13 @@ function periodResult(
     pg: Float64Array.from(generators, ({ pg }) => pg / baseMVA),
     qg: Float64Array.from(generators, ({ qg }) => qg / baseMVA),
   };
-  const prices = Float64Array.from(
-    buses.flatMap(({ price, reactivePrice }) => [price * baseMVA, reactivePrice * baseMVA]),
-  );
-  const results = resultsOf(grid, network, point, prices);
+  const branches = network.branches.map(({ row }) => whole.branch[index * grid.branch.length + row]);
+  // The whole numbers its buses anew, so only its prices carry over.
+  const results = resultsOf(grid, network, point, verify(network, point), {
+    bus: buses.map(({ id: _id, ...prices }) => prices),
+    gen: generators.map(({ bus: _bus, ...prices }) => prices),
+    branch: branches.map(({ from: _from, to: _to, ...prices }) => prices),
+  });
   const violations = [...results.violations, ...(ramp ? [ramp] : [])].sort(
     (a, b) => b.amount - a.amount || 0,
   );

@@ -1,6 +1,6 @@
 /** The host's side of the ramp program: what its buffers start with, and what is read from them. */
 import { dispatch, generator } from '../kernels/tables.js';
-import { clamp, type Ramp } from '../network/network.js';
+import { clamp } from '../network/network.js';
 import type { Coupling } from '../solver/admm.js';
 import type { Plan } from '../solver/plan.js';
 import {
@@ -13,8 +13,8 @@ import {
   rampSequences,
 } from './ramp-program.js';
 
-export function rampCoupling({ network, start }: Plan, ramps: readonly Ramp[]): Coupling {
-  const { branches, generators } = network;
+export function rampCoupling({ network, start }: Plan): Coupling {
+  const { branches, generators, ramps = [] } = network;
   const ties = generators.map(() => ({ outOf: -1, into: -1 }));
   ramps.forEach(({ before, after }, row) => (ties[before].outOf = ties[after].into = row));
   const copies = (value: (plant: number) => number): Float64Array =>

@@ -6,7 +6,8 @@ import { placeOf } from '../network/rows.js';
 import type { OpfOptions } from '../solution.js';
 import { RESUME } from '../solver/messages.js';
 import { type Plan, planSolve } from '../solver/plan.js';
-import { type Controls, solve } from '../solver/solve.js';
+import type { Controls } from '../solver/run.js';
+import { solve } from '../solver/solve.js';
 import { applyScenario } from './apply.js';
 import type { Scenario, ScenarioResult, ScenarioStatus } from './scenario.js';
 

@@ -9,7 +9,7 @@ import type { Contents } from './upload.js';
 const RESTING = 1e-6;
 
 /** The slopes of a branch's priced flows and flow limits by θf, vf, θt and vt. It leaves the flows in `model`. */
-function slopesOf(
+export function slopesOf(
   model: BranchModel,
   line: Branch,
   row: number,

@@ -4,7 +4,8 @@ import { numberFormats } from '../../../core/ir/precision.js';
 import type { Grid } from '../case/grid.js';
 import { buildNetwork } from '../network/build.js';
 import type { Network } from '../network/network.js';
-import type { OpfOptions } from '../solution.js';
+import { placeOf } from '../network/rows.js';
+import type { OpfOptions, Place } from '../solution.js';
 import type { Coupling } from './admm.js';
 import { meritOrder } from './merit-order.js';
 import { type Method, powerScale } from './method.js';
@@ -21,11 +22,15 @@ export interface Plan {
   readonly age: number;
   /** Whether the start solves this grid or one like it. */
   readonly fromSolution: boolean;
-  /** In units of the price scale. Prices that stay above it mean that the limits cannot all be met. */
+  /** In units of the price scale. Prices that stay above it have run away. */
   readonly runawayPrice: number;
-  readonly coupling?: Coupling;
+  /** Names a row of `grid` in a message. */
+  labelOf(table: Place['table'], row: number): string;
+  coupling?(plan: Plan): Coupling;
 }
 
+/** The least that `runawayPrice` is. */
+export const RUNAWAY_PRICE = 1e6;
 /** Where only one of the plain method's penalties is given. */
 const VOLTAGE_TO_POWER = 100;
 /** A saved price scale that is off by more than this factor is taken for a change of all costs. */
@@ -48,7 +53,7 @@ export function planSolve(grid: Grid, { warmStart, rhoPower, rhoVoltage }: OpfOp
   };
   const start = coldStart(network, method, guess);
   if (saved) restoreState(saved, network, start);
-  const runawayPrice = Math.max(1e6, (1e3 * guess.highestPrice) / scales.price);
+  const runawayPrice = Math.max(RUNAWAY_PRICE, (1e3 * guess.highestPrice) / scales.price);
   return {
     grid,
     network,
@@ -57,6 +62,7 @@ export function planSolve(grid: Grid, { warmStart, rhoPower, rhoVoltage }: OpfOp
     runawayPrice,
     age: saved?.age ?? 0,
     fromSolution: saved?.solved ?? false,
+    labelOf: (table, row) => placeOf(grid, table, row).label,
   };
 }
 

@@ -2,9 +2,10 @@
 import { BRANCH, BUS, GEN, type Grid } from '../case/grid.js';
 import { DEGREE, type Network, type OperatingPoint } from '../network/network.js';
 import { placeOf } from '../network/rows.js';
-import { type Verdict, verify } from '../network/verify.js';
+import type { Verdict } from '../network/verify.js';
 import type { BindingLimit, LimitKind, OpfSolution, Place } from '../solution.js';
 import { powerScale } from './method.js';
+import type { Prices } from './prices.js';
 
 export type Results = Pick<
   OpfSolution,
@@ -15,15 +16,21 @@ export type Results = Pick<
 const NEAR = 1e-4;
 const COLUMNS: Record<LimitKind, number> = { ...BUS, ...GEN, ...BRANCH };
 
-/** `prices` are in $/h a unit, active at 2k and reactive at 2k + 1. */
+const UNPRICED = {
+  bus: { price: 0, reactivePrice: 0, muVmax: 0, muVmin: 0 },
+  gen: { muPmax: 0, muPmin: 0, muQmax: 0, muQmin: 0 },
+  branch: { muSf: 0, muSt: 0, muAngmin: 0, muAngmax: 0 },
+};
+
+/** `verdict` is that of the point. Without `prices`, every price is 0. */
 export function resultsOf(
   grid: Grid,
   network: Network,
   point: OperatingPoint,
-  prices: Float64Array,
+  verdict: Verdict,
+  prices?: Prices,
 ): Results {
   const { baseMVA } = network;
-  const verdict = verify(network, point);
   const finite = (value: number): number => (Number.isFinite(value) ? value : 0);
   // Adding 0 turns -0, which JSON lacks, into 0.
   const power = (value: number): number => value * baseMVA + 0;
@@ -32,23 +39,16 @@ export function resultsOf(
     id: row[BUS.id],
     vm: finite(row[BUS.vm]),
     va: finite(row[BUS.va]),
-    price: 0,
-    reactivePrice: 0,
+    ...UNPRICED.bus,
   }));
   const references = new Set(network.islands.map(({ reference }) => reference));
-  network.buses.forEach(({ row, id }, at) => {
+  network.buses.forEach(({ row }, at) => {
     const va = references.has(at) ? bus[row].va : point.va[at] / DEGREE;
-    bus[row] = {
-      id,
-      vm: point.vm[at],
-      va,
-      price: prices[2 * at] / baseMVA + 0,
-      reactivePrice: prices[2 * at + 1] / baseMVA + 0,
-    };
+    Object.assign(bus[row], prices?.bus[at], { vm: point.vm[at], va });
   });
-  const gen = grid.gen.map((row) => ({ bus: row[GEN.bus], pg: 0, qg: 0 }));
+  const gen = grid.gen.map((row) => ({ bus: row[GEN.bus], pg: 0, qg: 0, ...UNPRICED.gen }));
   network.generators.forEach(({ row }, at) =>
-    Object.assign(gen[row], { pg: power(point.pg[at]), qg: power(point.qg[at]) }),
+    Object.assign(gen[row], prices?.gen[at], { pg: power(point.pg[at]), qg: power(point.qg[at]) }),
   );
   const branch = grid.branch.map((row) => ({
     from: row[BRANCH.from],
@@ -57,10 +57,11 @@ export function resultsOf(
     qf: 0,
     pt: 0,
     qt: 0,
+    ...UNPRICED.branch,
   }));
   network.branches.forEach(({ row }, at) => {
     const [pf, qf, pt, qt] = verdict.flows[at].map(power);
-    Object.assign(branch[row], { pf, qf, pt, qt });
+    Object.assign(branch[row], prices?.branch[at], { pf, qf, pt, qt });
   });
   return {
     objective: verdict.objective,

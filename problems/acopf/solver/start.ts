@@ -13,7 +13,11 @@ export const carried: Readonly<Record<'branches' | 'generators', readonly Buffer
 };
 
 /** Flat voltages, no flow, and the merit order's outputs and prices. */
-export function coldStart(network: Network, method: Method, { prices, pg }: MeritOrder): Contents {
+export function coldStart(
+  network: Network,
+  method: Method,
+  { prices, pg }: Pick<MeritOrder, 'prices' | 'pg'>,
+): Contents {
   const contents: Record<string, Float64Array> = {};
   for (const kind of ['branches', 'generators'] as const) {
     for (const { name, width } of carried[kind])
