@@ -38,23 +38,23 @@ export function solveKernel(
   overrides: Partial<TronOptions> = {},
 ): KernelSource {
   const solution = solutionBuffer(variables);
-  // The rest of a paused solve: three scalars and the weights. It never leaves the device.
-  const paused = defineBuffer('paused', 3 + variables);
+  // The rest of a paused solve: four scalars and the weights. It never leaves the device.
+  const paused = defineBuffer('paused', 4 + variables);
   const solve = (warp: Warp, resuming: Bool): void => {
     const [tolerance, maxIterations, pauseAfter] = warp.loadRow(settings, 0);
     const [start, lower, upper] = ['start', 'lower', 'upper'].map((name) =>
       warp.loadVector(defineBuffer(name, variables)),
     );
-    const [saved, weights] = [Array.from({ length: 4 }, () => warp.variable(0)), warp.vector(0)];
+    const [saved, weights] = [Array.from({ length: 5 }, () => warp.variable(0)), warp.vector(0)];
     warp.when(resuming, () => {
       const entries = [warp.load(summary, summaryColumns.iterations), ...warp.loadRow(paused)];
       saved.forEach((variable, index) => variable.set(entries[index]));
       copy(warp.loadVector(solution), start);
-      copy(warp.loadVector(paused, 3), weights);
+      copy(warp.loadVector(paused, 4), weights);
     });
-    const [iterations, radius, cauchyLength, shift] = saved.map((variable) => variable.get());
+    const [iterations, radius, cauchyLength, shift, noise] = saved.map((variable) => variable.get());
 
-    const resume = { iterations, radius, cauchyLength, shift, weights };
+    const resume = { iterations, radius, cauchyLength, shift, noise, weights };
     const result = tron(
       warp,
       objectiveOf(warp),
@@ -66,8 +66,8 @@ export function solveKernel(
     warp.storeVector(solution, result.x);
     warp.storeRow(summary, [result.value, result.gradientNorm, result.status, result.iterations]);
     warp.when(holds`${result.status} == ${statusCodes.running}`, () => {
-      warp.storeRow(paused, [result.radius, result.cauchyLength, result.shift]);
-      warp.storeVector(paused, result.weights, 3);
+      warp.storeRow(paused, [result.radius, result.cauchyLength, result.shift, result.noise]);
+      warp.storeVector(paused, result.weights, 4);
     });
   };
   const body = (warp: Warp): void => {

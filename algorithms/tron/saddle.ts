@@ -13,13 +13,16 @@ import {
   type Warp,
 } from '../../core/index.js';
 import type { Box } from './geometry.js';
+import type { State } from './state.js';
 
 const goldenRatio = (1 + Math.sqrt(5)) / 2;
 const faintness = 1e-3;
+const noiseMargin = 4;
 
-/** 1 for each variable that no bound holds in place. */
-export function looseVariables({ lower, upper }: Box, gradient: Vector, tolerance: Scalar): Vector {
-  return lanewise`${lower} < ${upper} && abs(${gradient}) <= ${tolerance} ? 1 : 0`;
+/** 1 for each variable that no bound holds in place. A slope no larger than the noise of the others holds nothing. */
+export function looseVariables({ box, gradient, weights, noise, options }: State): Vector {
+  const faint = lanewise`max(${options.tolerance}, ${noiseMargin} * ${noise} * sqrt(${weights}))`;
+  return lanewise`${box.lower} < ${box.upper} && abs(${gradient}) <= ${faint} ? 1 : 0`;
 }
 
 /** The radius of a step of about 1, or of the variables' own size. */

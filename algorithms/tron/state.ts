@@ -22,6 +22,7 @@ export interface Checkpoint {
   readonly radius: Real;
   readonly cauchyLength: Real;
   readonly shift: Real;
+  readonly noise: Real;
   readonly weights: Vector;
 }
 
@@ -54,6 +55,8 @@ export class State {
   readonly radius: Variable;
   readonly cauchyLength: Variable;
   readonly damping: Damping;
+  /** The weighted size of the gradient, once that has proved to be rounding error at this point. Otherwise 0. */
+  readonly noise: Variable;
   readonly status: Variable;
   readonly iterations: Variable;
   private readonly firstIteration: Real;
@@ -70,6 +73,7 @@ export class State {
       radius = 0,
       cauchyLength = 0,
       shift = 0,
+      noise = 0,
       weights = warp.vector(0),
     } = options.resume ?? {};
     const wellPosed = isWellPosed(warp, start, bounds);
@@ -88,6 +92,7 @@ export class State {
     this.radius = warp.variable(radius);
     this.cauchyLength = warp.variable(real`${cauchyLength} > 0 ? ${cauchyLength} : 1`);
     this.damping = new Damping(warp, shift);
+    this.noise = warp.variable(noise);
     this.status = warp.variable(
       real`${wellPosed} ? ${statusCodes.running} : ${statusCodes['invalid-input']}`,
     );
@@ -104,13 +109,23 @@ export class State {
     return holds`${this.status} != ${statusCodes.running}`;
   }
 
+  get leavesSaddles(): boolean {
+    return this.options.leaveSaddles ?? true;
+  }
+
+  /** Whether the gradient is as small as it will get, so that a step only looks for a way out of a saddle. */
+  get isProbing(): Bool {
+    const { gradientNorm, options, noise } = this;
+    return holds`${this.leavesSaddles} && (${gradientNorm} <= ${options.tolerance} || ${noise} > 0)`;
+  }
+
   get isDueToPause(): Bool {
     const { pauseAfter } = this.options;
     return pauseAfter !== undefined && holds`${this.iterations} >= ${this.firstIteration} + ${pauseAfter}`;
   }
 
   /** A later call overrules an earlier one. */
-  endIf(condition: Bool, status: Status): void {
+  endIf(condition: Bool, status: Status | 'running'): void {
     this.status.set(real`${condition} ? ${statusCodes[status]} : ${this.status}`);
   }
 
@@ -120,6 +135,7 @@ export class State {
       radius: this.radius.get(),
       cauchyLength: this.cauchyLength.get(),
       shift: this.damping.shiftFor(this.radius),
+      noise: this.noise.get(),
       weights: this.weights,
     };
   }

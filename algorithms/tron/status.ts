@@ -20,7 +20,7 @@ export const statusMessages: Readonly<Record<Status, string>> = {
   converged: 'The projected gradient is within the tolerance, or as small as this precision allows.',
   'iteration-limit': 'The iteration limit came first. Raise maxIterations, or solve again from this point.',
   stalled:
-    'No step lowers the objective, yet the gradient is not small. Look for a kink, a jump or an undefined region nearby, check any derivatives that you supplied, or use a higher precision.',
+    'No step lowers the objective, yet the gradient is not small. Look for a kink, a jump, an undefined region or variables that nearly cancel, check any derivatives that you supplied, or use a higher precision.',
   unbounded:
     'The objective falls without limit, or below what this precision can hold. Add bounds, or check its sign and scale.',
   'non-finite':

@@ -4,6 +4,7 @@ import { copy, dot } from '../linear/blas.js';
 import { type Model, positiveWeights, updateWeights } from './model.js';
 import { isWayOut, looseVariables, probeGradient, probeRadius } from './saddle.js';
 import type { State } from './state.js';
+import { mayHideDescent } from './valley.js';
 
 /** Lin and Moré's relative tolerance for conjugate gradients. */
 const residualTolerance = 0.1;
@@ -15,7 +16,6 @@ export interface Plan {
   /** Steepest descent in the weighted norm. */
   readonly descent: Vector;
   readonly tolerance: Real;
-  /** Whether the gradient is small, so that the step only looks for a way out of a saddle. */
   readonly probing: Bool;
 }
 
@@ -26,9 +26,9 @@ export function planStep(state: State, projected: Vector): Plan {
   const weights = positiveWeights(warp, state.weights);
 
   const gradient = lanewise`${projected}`;
-  const probing = options.leaveSaddles !== false && holds`${state.gradientNorm} <= ${options.tolerance}`;
+  const probing = state.isProbing;
   warp.when(probing, () => {
-    const loose = looseVariables(box, state.gradient, options.tolerance);
+    const loose = looseVariables(state);
     radius.set(real`${radius} > 0 ? ${radius} : ${probeRadius(warp, x, weights, loose)}`);
     copy(probeGradient(warp, x, box, projected, weights, loose, radius.get()), gradient);
   });
@@ -65,5 +65,8 @@ export function proposeTrial(state: State, { model, probing }: Plan, projected: 
   state.radius.set(real`clamp(${forecast.length}, ${model.radius}, ${model.reach})`);
   const isMinimum = holds`${probing} && !${isWayOut(warp, value, curvature, forecast.length, forecast.reduction)}`;
   state.endIf(isMinimum, 'converged');
+  warp.when(holds`${isMinimum} && ${state.noise} > 0`, () =>
+    state.endIf(mayHideDescent(state, curvature), 'stalled'),
+  );
   iterations.set(real`${iterations} + (${isMinimum} ? 0 : 1)`);
 }

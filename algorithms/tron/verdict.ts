@@ -1,9 +1,11 @@
 /** Lines 3 and 11 of Algorithm 1: evaluate the trial point, move there if it is good, and check convergence. */
-import { type Bool, holds, real, type Real, type Vector } from '../../core/index.js';
+import { type Bool, holds, lanewise, real, type Real, type Vector } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
+import { positiveWeights } from './model.js';
 import { checkedGradient, type Objective, storeHessian } from './objective.js';
 import { looseVariables } from './saddle.js';
 import type { State } from './state.js';
+import { statusCodes } from './status.js';
 import { farDistance, maxNorm, projectedGradient, runsAway, statusAtImpasse } from './stopping.js';
 
 /** A step on a convex model vouches for the point where it ends if its square is this small against the objective's terms. */
@@ -43,20 +45,30 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
   warp.when(accepted, () => {
     copy(trial, x);
     value.set(at.value);
+    state.noise.set(real`${isStart} ? ${state.noise} : 0`);
     copy(gradient, state.gradient);
     storeHessian(warp, at, state.hessian);
   });
   return { isStart, usable, accepted, projected: projectedGradient(x, box, state.gradient) };
 }
 
-function mayBeSaddle({ warp, box, gradient, forecast, damping, options }: State, isStart: Bool): Bool {
-  if (options.leaveSaddles === false) return false;
+/** Whether a stationary point calls for a probe. The last model says nothing of a variable that rests on its bound without pressing. */
+function needsProbe(state: State, isStart: Bool): Bool {
+  const { warp, box, x, forecast, damping } = state;
+  if (!state.leavesSaddles) return false;
   const vouched = holds`!${isStart} && ${damping.wasConvex} && ${forecast.length}^2 <= ${shortStep} * ${forecast.magnitude}`;
-  return holds`!${vouched} && ${warp.reduce('max', looseVariables(box, gradient, options.tolerance))} > 0`;
+  const unproven = lanewise`${vouched} && ${box.lower} < ${x} && ${x} < ${box.upper} ? 0 : ${looseVariables(state)}`;
+  return holds`${warp.reduce('max', unproven)} > 0`;
+}
+
+/** Notes that the gradient is rounding error, so that the next step probes as it does at a small one. */
+function recordNoise({ warp, weights, forecast, noise }: State, projected: Vector): void {
+  const size = maxNorm(warp, lanewise`${projected} / sqrt(${positiveWeights(warp, weights)})`);
+  noise.set(real`max(${size}, ${warp.format.epsilon} * sqrt(${forecast.magnitude}), ${warp.format.tiny})`);
 }
 
 export function checkConvergence(state: State, { isStart, usable, accepted, projected }: Verdict): void {
-  const { warp, x, trial, value, hessian, forecast, options } = state;
+  const { warp, x, trial, value, hessian, forecast, status, options } = state;
   const gradientNorm: Real = maxNorm(warp, projected);
   state.gradientNorm.set(gradientNorm);
   const small = holds`${gradientNorm} <= ${options.tolerance}`;
@@ -66,12 +78,16 @@ export function checkConvergence(state: State, { isStart, usable, accepted, proj
 
   warp.when(holds`(${small} || ${spent} || ${impasse} || ${hopeless}) && !${state.hasEnded}`, () => {
     warp.when(impasse, () =>
-      state.status.set(statusAtImpasse(warp, { x, trial, value, gradient: projected, hessian, usable })),
+      status.set(statusAtImpasse(warp, { x, trial, value, gradient: projected, hessian, usable })),
     );
+    const isNoise = holds`${status} == ${statusCodes.converged} && !${state.isProbing}`;
+    warp.when(holds`${state.leavesSaddles} && ${isNoise}`, () => recordNoise(state, projected));
+    const doubtful = needsProbe(state, isStart);
+    state.endIf(holds`${isNoise} && ${doubtful}`, 'running');
     state.endIf(holds`${spent} && !${state.hasEnded}`, 'iteration-limit');
-    state.endIf(holds`${small} && (${state.hasEnded} || !${mayBeSaddle(state, isStart)})`, 'converged');
+    state.endIf(holds`${small} && (${state.hasEnded} || !${doubtful})`, 'converged');
     state.endIf(hopeless, 'non-finite');
     // The radius that led to a saddle says nothing of the way out.
-    state.radius.set(real`${small} && ${accepted} && !${isStart} ? 0 : ${state.radius}`);
+    state.radius.set(real`${isNoise} || (${small} && ${accepted} && !${isStart}) ? 0 : ${state.radius}`);
   });
 }

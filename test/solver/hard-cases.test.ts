@@ -1,4 +1,4 @@
-import { describe, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { minimize } from '../../api/index.js';
 import { checkHardCase, hardCases } from '../support/hard-cases.js';
 
@@ -9,4 +9,37 @@ describe.each([
   ['reference', 'f32'],
 ])('%s in %s', (backend, precision) => {
   test.each(hardCases)('$kind', (hardCase) => checkHardCase(minimize, hardCase, { backend, precision }));
+});
+
+describe('a valley too flat for the precision', () => {
+  const points = Array.from({ length: 30 }, (_, k) => 1 + k / 10);
+  const regression = (terms) =>
+    points
+      .map((t) => {
+        const polynomial = Array.from({ length: terms }, (_, power) => `${t ** power} * x[${power}]`);
+        return `(${polynomial.join(' + ')} - ${100 * Math.sin(3 * t)})^2`;
+      })
+      .join(' + ');
+  const solve = (terms, precision) =>
+    minimize(regression(terms), { start: Array(terms).fill(1), backend: 'cpu', precision });
+
+  test.each([3, 5])('f32 solves a regression of %i terms', async (terms) => {
+    const [exact, rough] = [await solve(terms, 'f64'), await solve(terms, 'f32')];
+    expect(rough.status).toBe('converged');
+    expect(rough.value / exact.value).toBeCloseTo(1, 3);
+  });
+
+  test.each([7, 8])('f32 ends far above the minimum with %i terms, and says `stalled`', async (terms) => {
+    const [exact, rough] = [await solve(terms, 'f64'), await solve(terms, 'f32')];
+    expect([exact.status, rough.status]).toEqual(['converged', 'stalled']);
+    expect(rough.value).toBeGreaterThan(2 * exact.value);
+  });
+
+  test.each([
+    ['a line of minima', '100 * (x[0] * x[1] - 2.1)^2 + 100 * (x[0] * x[1] - 2.3)^2'],
+    ['an unused variable', '(x[0] - 200.1)^2 + (x[0] - 200.73)^2'],
+  ])('%s is no such valley', async (_, objective) => {
+    const { status } = await minimize(objective, { start: [3, 2], backend: 'cpu', precision: 'f32' });
+    expect(status).toBe('converged');
+  });
 });

@@ -131,6 +131,14 @@ export const hardCases = [
     check: ({ value }) => near([value], [-0.75], 1e-6),
   },
   {
+    kind: 'a saddle where rounding keeps the gradient above the tolerance',
+    objective: '1e12 * ((x[0]^2 - 2)^2 + (x[0] - 1.5) * x[1]^2 / 100)',
+    start: [3, 0],
+    lower: [0, -1],
+    upper: [4, 1],
+    check: ({ x }) => near([Math.abs(x[1])], [1], 0),
+  },
+  {
     kind: 'start on a maximum at a bound',
     objective: '-x[0]^2',
     start: [0],
