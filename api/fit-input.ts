@@ -54,8 +54,9 @@ function parameterRows(what: string, given: unknown, names: readonly string[], a
 /** Where each fit's points start, and last, where they end. */
 function offsetsOf(
   { count, points }: FitInput,
+  inputs: readonly Rows[],
   observed: Rows,
-  columns: readonly Rows[],
+  weights: Rows | undefined,
   perFit: readonly Rows[],
 ): Float64Array {
   if (count !== undefined) checkWhole('count', count, 0);
@@ -69,6 +70,7 @@ function offsetsOf(
     );
     return offsets;
   }
+  const columns = [...inputs, observed, ...(weights ? [weights] : [])];
   const lengths = columns.map(({ length }) => length);
   const [shortest, longest] = [Math.min(...lengths), Math.max(...lengths)];
   if (!count && observed.length === 0) return new Float64Array(1);
@@ -80,11 +82,22 @@ function offsetsOf(
     throw new InputError(
       `${telling!.name} has ${told} rows, so the data could be ${longest} points for all fits or ${longest / told} for each. Give points.`,
     );
+  // A length that is simply wrong must not cut one fit into many.
+  const isShort =
+    observed.length < longest || (shortest < longest && inputs.every(({ length }) => length === longest));
+  if (points === undefined && count === undefined && isShort) {
+    const sizes = columns.map(({ name, length }) => `${name} has ${length}`).join(', ');
+    throw new InputError(
+      `The numbers of points differ: ${sizes}. Make them agree or, if a short row is for all fits, give points.`,
+    );
+  }
   const each = points === undefined ? (divides ? longest / told : shortest) : checkWhole('points', points, 0);
   const fits = count ?? (longest > each && each > 0 ? Math.floor(longest / each) : (told ?? 1));
   if (fits > mostFits)
     throw new InputError(`A batch takes at most ${mostFits} fits, and this one has ${fits}.`);
-  return new Float64Array(fits + 1).map((_, fit) => fit * each);
+  const offsets = new Float64Array(fits + 1);
+  for (let fit = 1; fit <= fits; fit++) offsets[fit] = fit * each;
+  return offsets;
 }
 
 function columnOf(rows: Rows, offsets: Float64Array): Column {
@@ -157,12 +170,7 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): F
   const fixed = fixedPlaces(model, input.fixed);
   checkStartIsWhole(model, input.start, fixed);
 
-  const offsets = offsetsOf(
-    input,
-    observed,
-    [...inputs, observed, ...(weights ? [weights] : [])],
-    [given, lower, upper],
-  );
+  const offsets = offsetsOf(input, inputs, observed, weights, [given, lower, upper]);
   const count = offsets.length - 1;
   for (const { name, length, width, isShared } of [given, lower, upper]) {
     if (isShared || length === count * width) continue;
@@ -179,13 +187,14 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): F
   );
 
   const start = withGuesses(model, given, data);
-  const held = (bounds: Rows): FitBatch['lower'] => {
+  // A parameter that is fixed outside its bounds crosses them, and so fails its fit.
+  const held = (bounds: Rows, tighter: (a: number, b: number) => number): FitBatch['lower'] => {
     if (fixed.length === 0) return bounds.slice(0, count);
     const all = everyRow(bounds, start.isShared && bounds.isShared ? 1 : count);
     const values = start.slice(0, count);
     for (let row = 0; row < all.length; row += start.width)
-      for (const k of fixed) all[row + k] = values[(start.isShared ? 0 : row) + k];
+      for (const k of fixed) all[row + k] = tighter(all[row + k], values[(start.isShared ? 0 : row) + k]);
     return all;
   };
-  return { data, start: start.slice(0, count), lower: held(lower), upper: held(upper) };
+  return { data, start: start.slice(0, count), lower: held(lower, Math.max), upper: held(upper, Math.min) };
 }

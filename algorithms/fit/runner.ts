@@ -26,7 +26,7 @@ export interface FitSettings extends BatchOptions {
 }
 
 export interface FitOutput {
-  readonly x: Float64Array;
+  x: Float64Array;
   readonly iterations: Uint32Array;
   readonly statusCodes: Uint8Array;
   /** Rows of `assessmentBuffer`. */
@@ -83,7 +83,8 @@ export class FitRunner {
       statusCodes: new Uint8Array(count),
       assessment: new Float64Array(count * assessmentBuffer(this.parameters).width),
     };
-    const all = new Int32Array(count).map((_, fit) => fit);
+    const all = new Int32Array(count);
+    for (let fit = 0; fit < count; fit++) all[fit] = fit;
     if (settings.loss !== 'huber') await this.solve(batch, all, settings, output);
     else if (settings.threshold === undefined) await this.findThresholds(batch, all, settings, output);
     else await this.solve(batch, all, settings, output, new Float64Array(count).fill(settings.threshold));
@@ -168,11 +169,13 @@ export class FitRunner {
           onProgress: (progress) => settings.onProgress?.({ done: done + progress.done, count: fits.length }),
         },
       );
-      scatter(solved.x, n, run, output.x);
-      run.forEach((fit, row) => {
-        output.statusCodes[fit] = solved.statusCodes[row];
-        output.iterations[fit] += solved.iterations[row];
-      });
+      // Memory that is never touched costs nothing.
+      if (run.length === data.count) output.x = solved.x;
+      else scatter(solved.x, n, run, output.x);
+      for (let row = 0; row < run.length; row++) {
+        output.statusCodes[run[row]] = solved.statusCodes[row];
+        output.iterations[run[row]] += solved.iterations[row];
+      }
       done += run.length;
     }
   }

@@ -8,7 +8,7 @@ import { weightedDot } from './geometry.js';
 import type { State } from './state.js';
 
 /** A valley has this many times less curvature than its variables have on their own. */
-const leastFlatness = 100;
+const leastFlatness = 10;
 /** A slope has drawn the variables along it until their terms cancel. A line of minima draws them nowhere. */
 const leastCancellation = 10;
 /** Rounding may hide this share of the value, and always hides this multiple of noise². */

@@ -18,13 +18,12 @@ export const formats: Readonly<Record<Precision, Format>> = {
   f32x2: { ...coefficients.f32x2, bits: 45, largestExponent: 127, ieee: false },
 };
 
-/** Estrin's scheme: neighbouring terms pair up, so the latency grows with the logarithm of the degree. */
+/** Horner's rule in x², over pairs of terms. That halves its latency, and needs fewer registers than Estrin's scheme. */
 export function polynomial(terms: readonly Real[], x: Real): Real {
-  if (terms.length === 1) return terms[0];
   const pairs: Real[] = [];
   for (let index = 0; index < terms.length; index += 2)
     pairs.push(real`${terms[index]} + ${terms[index + 1] ?? 0} * ${x}`);
-  return polynomial(pairs, real`${x}^2`);
+  return pairs.reduceRight((sum, pair) => real`${pair} + ${sum} * ${x}^2`);
 }
 
 /** x - k × constant, after Cody and Waite. */

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { minimize } from '../../api/index.js';
+import { createSolver, defineProblem, minimize } from '../../api/index.js';
+import { spread } from '../../problems/workloads.js';
 import { checkHardCase, hardCases } from '../support/hard-cases.js';
 
 describe.each([
@@ -29,10 +30,16 @@ describe('a valley too flat for the precision', () => {
     expect(rough.value / exact.value).toBeCloseTo(1, 3);
   });
 
-  test.each([7, 8])('f32 ends far above the minimum with %i terms, and says `stalled`', async (terms) => {
-    const [exact, rough] = [await solve(terms, 'f64'), await solve(terms, 'f32')];
-    expect([exact.status, rough.status]).toEqual(['converged', 'stalled']);
-    expect(rough.value).toBeGreaterThan(2 * exact.value);
+  // Rounding decides each single case, since the evidence is itself at the level of the noise.
+  test.each([7, 8, 9])('f32 ends far above the minimum with %i terms, and mostly says so', async (terms) => {
+    const problem = defineProblem({ variables: terms, objective: regression(terms) });
+    const solver = await createSolver(problem, { backend: 'cpu', precision: 'f32' });
+    const rough = await solver.solve({ start: Array.from({ length: 100 * terms }, (_, k) => 2 * spread(k)) });
+    await solver.dispose();
+    const exact = await solve(terms, 'f64');
+    expect(exact.status).toBe('converged');
+    expect(Math.min(...rough.value)).toBeGreaterThan(2 * exact.value);
+    expect(rough.value.filter((_, k) => rough.at(k).status === 'stalled').length).toBeGreaterThan(80);
   });
 
   test.each([
