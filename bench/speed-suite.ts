@@ -1,13 +1,14 @@
 /**
  * The speed suite: whole `solve` calls, copies included, beside the native baseline. Arguments pick workloads by name.
  *
- * The larger workloads have several local minima, and the two solvers do not always end in the same one. So each
- * problem's answers are compared first, and both solvers are timed on just the problems where they are equal.
+ * The larger workloads have several local minima, and the two solvers do not always end in the same one. So the
+ * baseline is started again from every answer of ours, and must stay there. One thread is also timed on just the
+ * problems where both end alike.
  */
-import { type BatchResult, createSolver, defineProblem } from '../api/index.js';
+import { type BatchResult, createSolver, defineProblem, type Solver } from '../api/index.js';
 import { branch, coupled, rosenbrock, type Workload, type WorkloadBatch } from '../problems/workloads.js';
 import { bestOf, geometricMean, mean, takeTurns, warmUp } from './support/measure.js';
-import { compileNative, type NativeRun } from './support/native.js';
+import { compileNative, type NativeRun, type NativeSolver } from './support/native.js';
 import { printTable } from './support/table.js';
 
 const suite: readonly (readonly [Workload, number])[] = [
@@ -23,13 +24,14 @@ const suite: readonly (readonly [Workload, number])[] = [
 /** The flag that gives Node 20 relaxed SIMD also asks for its use. */
 const fusedMultiplyAdd = process.execArgv.includes('--experimental-wasm-relaxed-simd');
 
-type Row = (string | number)[];
-
 interface Line {
+  readonly name: string;
   /** Microseconds a problem: native, one thread, two threads. */
   readonly times: readonly number[];
-  readonly answers: Row;
-  readonly isSound: boolean;
+  /** One thread against native, on the problems with equal answers. */
+  readonly ratioWhereEqual: number;
+  readonly answers: readonly (string | number)[];
+  readonly isConfirmed: boolean;
 }
 
 function subset(batch: WorkloadBatch, picks: readonly number[]): WorkloadBatch {
@@ -50,35 +52,62 @@ function orders({ value }: BatchResult, native: NativeRun | undefined): number[]
   });
 }
 
+/** Whether every answer has converged, and the baseline finds the same value there and nothing lower. */
+function isConfirmed(ours: BatchResult, native: NativeSolver | undefined): boolean {
+  const answers = Array.from(ours.value, (_, instance) => ({ instance, ...ours.at(instance) }));
+  return (
+    answers.every(({ status, gradientNorm }) => status === 'converged' && gradientNorm <= 1e-6) &&
+    orders(ours, native?.(answers)).every((order) => order === 0)
+  );
+}
+
+async function race(
+  native: () => NativeRun | undefined,
+  solvers: readonly Solver[],
+  batch: WorkloadBatch,
+): Promise<number[]> {
+  for (const solver of solvers) await warmUp(1000, () => solver.solve(batch));
+  const rivals = solvers.map((solver) => () => bestOf(5, () => solver.solve(batch)));
+  return (await takeTurns(3, [() => native()?.ms ?? NaN, ...rivals])).map((ms) => (1000 * ms) / batch.count);
+}
+
 async function measure({ name, definition, batch }: Workload, count: number): Promise<Line> {
-  const native = compileNative(name, definition.variables);
+  const { variables } = definition;
+  const native = compileNative(name, variables);
   const solvers = await Promise.all(
     [1, 2].map((threads) =>
       createSolver(defineProblem(definition), { backend: 'cpu', threads, fusedMultiplyAdd }),
     ),
   );
-  const [ours, theirs] = [await solvers[1].solve(batch(count)), native?.(count)];
+  const whole = batch(count);
+  const [ours, theirs] = [await solvers[1].solve(whole), native?.(count)];
+  const times = await race(() => native?.(count), solvers, whole);
+
   const order = orders(ours, theirs);
   const equal = [...order.keys()].filter((index) => order[index] === 0);
-
-  const timed = subset(batch(count), equal);
-  for (const solver of solvers) await warmUp(1000, () => solver.solve(timed));
-  const rivals = [
-    () => native?.(equal).ms ?? NaN,
-    ...solvers.map((solver) => () => bestOf(5, () => solver.solve(timed))),
-  ];
-  const times = (await takeTurns(3, rivals)).map((ms) => (1000 * ms) / equal.length);
+  const starts = equal.map((instance) => ({
+    instance,
+    x: whole.start.subarray(instance * variables, (instance + 1) * variables),
+  }));
+  const [nativeWhereEqual, oursWhereEqual] =
+    equal.length === count ? times : await race(() => native?.(starts), [solvers[0]], subset(whole, equal));
   await Promise.all(solvers.map((solver) => solver.dispose()));
 
   const shares = [0, -1, 1].map((sign) =>
     theirs ? (100 * order.filter((entry) => entry === sign).length) / count : NaN,
   );
   const means = [theirs?.meanValue, mean(ours.value)].map((value) => value?.toFixed(6) ?? NaN);
-  const stationary = order.every(
-    (_, index) => ours.at(index).status === 'converged' && ours.at(index).gradientNorm <= 1e-6,
-  );
-  const answers = [name, ...shares, ...means, theirs?.meanIterations ?? NaN, mean(ours.iterations)];
-  return { times, answers, isSound: stationary && equal.length > count / 2 };
+  return {
+    name,
+    times,
+    ratioWhereEqual: nativeWhereEqual / oursWhereEqual,
+    answers: [...shares, ...means, theirs?.meanIterations ?? NaN, mean(ours.iterations)],
+    isConfirmed: isConfirmed(ours, native),
+  };
+}
+
+function ratios({ times: [native, one, two], ratioWhereEqual }: Line): number[] {
+  return [native / one, native / two, one / two, ratioWhereEqual];
 }
 
 const wanted = process.argv.slice(2);
@@ -87,26 +116,18 @@ for (const [workload, count] of suite) {
   if (wanted.length === 0 || wanted.includes(workload.name)) lines.push(await measure(workload, count));
 }
 
-const ratios = ({ times: [native, one, two] }: Line): number[] => [native / one, native / two, one / two];
+const ratioNames = [
+  '1 thread × native',
+  '2 threads × native',
+  '2 threads × 1',
+  '1 thread × native, equal answers',
+];
+const means = ratioNames.map((_, column) => geometricMean(lines.map((line) => ratios(line)[column])));
 printTable(
+  ['Workload', 'Native µs', '1 thread µs', '2 threads µs', ...ratioNames],
   [
-    'Workload',
-    'Native µs',
-    '1 thread µs',
-    '2 threads µs',
-    '1 thread × native',
-    '2 threads × native',
-    '2 threads × 1',
-  ],
-  [
-    ...lines.map((line) => [line.answers[0], ...line.times, ...ratios(line)]),
-    [
-      'Geometric mean',
-      '',
-      '',
-      '',
-      ...[0, 1, 2].map((column) => geometricMean(lines.map((line) => ratios(line)[column]))),
-    ],
+    ...lines.map((line) => [line.name, ...line.times, ...ratios(line)]),
+    ['Geometric mean', '', '', '', ...means],
   ],
 );
 printTable(
@@ -120,11 +141,14 @@ printTable(
     'Native iterations',
     'Our iterations',
   ],
-  lines.map(({ answers }) => answers),
+  lines.map(({ name, answers }) => [name, ...answers]),
 );
-if (lines.some(({ times }) => Number.isNaN(times[0])))
-  console.log('Skipped the native baseline: there is no C compiler named cc.');
-if (!lines.every(({ isSound }) => isSound)) {
-  console.log('FAILED: a problem did not reach a projected gradient of 1e-6, or most answers differ.');
+const unconfirmed = lines.filter((line) => !line.isConfirmed).map(({ name }) => name);
+if (unconfirmed.length > 0) {
+  console.log(
+    `FAILED: an answer did not converge, or the baseline disputes it, in ${unconfirmed.join(', ')}.`,
+  );
   process.exitCode = 1;
-}
+} else if (lines.some(({ times }) => Number.isNaN(times[0])))
+  console.log('Skipped the native baseline: there is no C compiler named cc.');
+else console.log('Started from each of our answers, the baseline stays there and gives the same value.');

@@ -11,8 +11,13 @@ export interface NativeRun {
   readonly meanIterations: number;
 }
 
-/** Solves the first so many instances, or those listed. */
-export type NativeSolver = (instances: number | readonly number[]) => NativeRun;
+export interface Start {
+  readonly instance: number;
+  readonly x: Iterable<number>;
+}
+
+/** Solves the first so many instances, or those listed from the starts given. */
+export type NativeSolver = (instances: number | readonly Start[]) => NativeRun;
 
 const source = fileURLToPath(new URL('../baseline/native.c', import.meta.url));
 export const outputFolder: string = fileURLToPath(new URL('../out/', import.meta.url));
@@ -38,7 +43,10 @@ export function compileNative(name: string, variables: number): NativeSolver | u
     const [args, input] =
       typeof instances === 'number'
         ? [[String(instances)], '']
-        : [[String(instances.length), '-'], instances.join(' ')];
+        : [
+            [String(instances.length), '-'],
+            instances.flatMap(({ instance, x }) => [instance, ...x]).join(' '),
+          ];
     return JSON.parse(
       execFileSync(program, args, { input, encoding: 'utf8', maxBuffer: Infinity }),
     ) as NativeRun;
