@@ -5,6 +5,7 @@ import { estimateWork } from '../../core/ir/walk.js';
 import { serialLayout } from '../../core/layouts/serial.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
 import { assembleModule } from './wasm/assembler.js';
+import { compileModule } from './wasm/engine.js';
 import { fuseProducts } from './wasm/fused.js';
 import { emitKernel } from './wasm/kernel.js';
 import type { FloatType } from './wasm/opcodes.js';
@@ -55,7 +56,7 @@ export async function compileProgram(
     scratchBytes = Math.max(scratchBytes, emitted.scratchBytes);
   }
   try {
-    return { module: await WebAssembly.compile(assembleModule(functions, shared)), scratchBytes, profiles };
+    return { module: await compileModule(assembleModule(functions, shared)), scratchBytes, profiles };
   } catch (cause) {
     const reason = (cause as Error).message;
     throw new BackendError(

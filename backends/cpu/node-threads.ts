@@ -1,5 +1,4 @@
 /** Threads in Node: a Piscina pool, loaded when a batch first needs it. */
-import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import type { Piscina } from 'piscina';
 import type { Pool, ThreadHost } from './threads.js';
@@ -8,7 +7,7 @@ import type { Pool, ThreadHost } from './threads.js';
 const pools = new Map<number | symbol, { piscina: Piscina; users: number }>();
 
 async function acquirePool(workers: number, key: number | symbol = workers): Promise<Pool> {
-  const { Piscina } = await import('piscina');
+  const [{ Piscina }, { createRequire }] = await Promise.all([import('piscina'), import('node:module')]);
   const shared = pools.get(key) ?? {
     users: 0,
     // Idle workers hold no reference to the event loop, so the process can end without a dispose.

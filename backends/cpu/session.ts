@@ -9,6 +9,7 @@ import type { CompiledProgram } from './compile.js';
 import { type Chunk, counterCount, type KernelFunction, Participant } from './job.js';
 import type { Pool } from './threads.js';
 import { addressOf, cursorAddress } from './wasm/directory.js';
+import { instantiate } from './wasm/engine.js';
 import type { FloatType } from './wasm/opcodes.js';
 
 export interface Machine {
@@ -85,9 +86,7 @@ export class CpuSession implements Session {
     allocation: Allocation,
   ): Promise<CpuSession> {
     const session = new CpuSession(machine, compiled, allocation);
-    session.kernels = (
-      await WebAssembly.instantiate(compiled.module, { host: { memory: session.memory } })
-    ).exports;
+    session.kernels = await instantiate(compiled.module, session.memory);
     return session;
   }
 

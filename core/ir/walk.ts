@@ -1,4 +1,7 @@
-/** Questions about statements that passes and emitters share. */
+/**
+ * Questions about statements that passes and emitters share. Code that runs for each statement avoids `for … of` and
+ * array destructuring: a first compile runs in the engine's interpreter, where their iterators make much garbage.
+ */
 import type { Block, Kernel, Statement, ValueId } from './program.js';
 
 const nothing: readonly never[] = [];
@@ -35,7 +38,8 @@ export function operandsOf(statement: Statement): readonly ValueId[] {
 
 /** Visits every statement in program order, each before those inside it. */
 export function walk(block: Block, visit: (statement: Statement) => void): void {
-  for (const statement of block) {
+  for (let place = 0; place < block.length; place++) {
+    const statement = block[place];
     visit(statement);
     if ('body' in statement) walk(statement.body, visit);
     if (statement.kind === 'when') walk(statement.otherwise, visit);
@@ -87,6 +91,7 @@ export function estimateWork(kernel: Kernel): WorkEstimate {
   const ofBlock = (block: Block): number => block.reduce((sum, statement) => sum + ofStatement(statement), 0);
   const ofStatement = (statement: Statement): number => {
     if (statement.kind === 'reduce') return kernel.lanes;
+    if (!('body' in statement)) return 1;
     const inside = blocksOf(statement).reduce((sum, inner) => sum + ofBlock(inner), 0);
     if (statement.kind !== 'range' && statement.kind !== 'lanes') return 1 + inside;
     const [from, to] = [kernel.values[statement.from].constant, kernel.values[statement.to].constant];

@@ -105,7 +105,7 @@ class SerialLayout extends Rewriter {
   }
 
   private position(local: LocalId, index: readonly Int[]): number {
-    const [row = 0, column] = index as number[];
+    const { 0: row = 0, 1: column } = index as number[];
     if (column === undefined) return row;
     const mirrored = column > row && this.source.locals[local].shape === 'symmetric';
     return mirrored ? column * this.source.lanes + row : row * this.source.lanes + column;

@@ -32,7 +32,7 @@ export class Rewriter {
   }
 
   protected block(block: Block): void {
-    for (const statement of block) this.statement(statement);
+    block.forEach((statement) => this.statement(statement));
   }
 
   protected integers(ids: readonly ValueId[]): Int[] {

@@ -58,7 +58,7 @@ export function apply(op: Operation, ...args: Operand[]): Operand {
     if (operand instanceof Value) traced = operand;
   }
   const type = gives === 'same' ? same : gives;
-  const [a, b, c] = args;
+  const { 0: a, 1: b, 2: c } = args;
   if (traced === undefined) {
     const result = value(Number(a), Number(b), Number(c));
     return type === 'bool' ? result !== 0 : result;

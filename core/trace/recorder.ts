@@ -21,7 +21,7 @@ const commutative = new Set<Operation>(['add', 'mul', 'times', 'equal', 'and', '
 const operationNumbers = new Map(Object.keys(operations).map((op, number) => [op, number]));
 
 /** A number where one is exact, since building a string for each operation would dominate the time to compile. */
-function keyOf(op: Operation, [a, b = 0, c]: readonly ValueId[]): number | string {
+function keyOf(op: Operation, { 0: a, 1: b = 0, 2: c }: readonly ValueId[]): number | string {
   if (c !== undefined || a >= 2 ** 23 || b >= 2 ** 23) return `${op} ${a} ${b} ${c}`;
   return (b * 2 ** 23 + a) * 2 ** 6 + operationNumbers.get(op)!;
 }
@@ -148,7 +148,10 @@ export class Recorder implements Emitter {
   /** Work leaves loops, but stays under its `when`, which may be there to avoid it. */
   private outermostHome(args: readonly Operand[]): Scope {
     let depth = 0;
-    for (const operand of args) if (operand instanceof Value) depth = Math.max(depth, operand.scope.depth);
+    for (let place = 0; place < args.length; place++) {
+      const operand = args[place];
+      if (operand instanceof Value) depth = Math.max(depth, operand.scope.depth);
+    }
     let scope = this.scope;
     while (scope.parent && scope.kind !== 'when' && scope.depth > depth) scope = scope.parent;
     return scope;

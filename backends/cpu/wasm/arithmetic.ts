@@ -4,10 +4,12 @@ import type { StatementOf } from '../../../core/ir/program.js';
 import { control, i32, v128 } from './opcodes.js';
 import type { Registers } from './registers.js';
 
-function pushSelect(registers: Registers, [test, a, b]: readonly number[], group: number): void {
-  const [zeroA, zeroB] = [a, b].map((id) => Object.is(registers.constant(id), 0));
-  const operands = zeroA ? [b, test] : zeroB ? [a, test] : [a, b, test];
-  for (const id of operands) registers.pushVector(id, group);
+function pushSelect(registers: Registers, { 0: test, 1: a, 2: b }: readonly number[], group: number): void {
+  const zeroA = Object.is(registers.constant(a), 0);
+  const zeroB = !zeroA && Object.is(registers.constant(b), 0);
+  if (!zeroA) registers.pushVector(a, group);
+  if (!zeroB) registers.pushVector(b, group);
+  registers.pushVector(test, group);
   registers.code.op(zeroA ? v128.andNot : zeroB ? v128.and : v128.bitSelect);
 }
 
@@ -18,7 +20,7 @@ export function pushOperation(registers: Registers, { op, args }: StatementOf<'a
   const shifter = 2 ** fractionBits;
   const primitive = op as Primitive;
   if (primitive === 'select') return pushSelect(registers, args, group);
-  for (const id of args) registers.pushVector(id, group);
+  for (let place = 0; place < args.length; place++) registers.pushVector(args[place], group);
   switch (primitive) {
     case 'add':
       code.op(args.length === 3 ? ops.multiplyAdd : ops.add);

@@ -18,7 +18,7 @@ export class Assembler {
   private length = 0;
   private readonly types: LocalType[] = [];
   private readonly spare: Record<LocalType, number[]> = { i32: [], v128: [] };
-  private readonly splats = new Map<number, Opcode>();
+  private readonly splats = new Map<number | '-0', Opcode>();
   private depth = 0;
 
   constructor(readonly float: FloatType) {}
@@ -34,7 +34,8 @@ export class Assembler {
   }
 
   release(locals: readonly number[]): void {
-    for (const local of locals) this.spare[this.types[local - parameterCount]].push(local);
+    for (let index = 0; index < locals.length; index++)
+      this.spare[this.types[locals[index] - parameterCount]].push(locals[index]);
   }
 
   op(opcode: Opcode, immediate?: number): this {
@@ -42,8 +43,8 @@ export class Assembler {
       this.code = join([this.code, new Uint8Array(this.length)]);
     for (let index = 0; index < opcode.length; index++) this.code[this.length++] = opcode[index];
     if (immediate === undefined) return this;
-    if (immediate < 0x80) this.code[this.length++] = immediate;
-    else this.op(unsigned(immediate));
+    for (; immediate >= 0x80; immediate >>>= 7) this.code[this.length++] = (immediate & 0x7f) | 0x80;
+    this.code[this.length++] = immediate;
     return this;
   }
 
@@ -65,11 +66,12 @@ export class Assembler {
 
   /** A vector with `value` in every slot. */
   splat(value: number): this {
-    const known = value === 0 ? undefined : this.splats.get(value);
-    const bytes = known ?? [
-      ...new Uint8Array(new this.float.Array(16 / this.float.bytes).fill(value).buffer),
-    ];
-    this.splats.set(value, bytes);
+    // A map takes -0 for 0.
+    const key = Object.is(value, -0) ? '-0' : value;
+    const bytes =
+      this.splats.get(key) ??
+      Array.from(new Uint8Array(new this.float.Array(16 / this.float.bytes).fill(value).buffer));
+    this.splats.set(key, bytes);
     return this.op(v128.constant).op(bytes);
   }
 
@@ -83,7 +85,7 @@ export class Assembler {
 
   /** A load or store, with no promise of alignment. */
   access(opcode: Opcode, offset: number): this {
-    return this.op(opcode, 0).op(unsigned(offset));
+    return this.op(opcode, 0).op([], offset);
   }
 
   nest(kind: 'block' | 'loop' | 'if', body: (label: Label) => void): this {
@@ -104,7 +106,8 @@ export class Assembler {
   finish(): Uint8Array {
     return sized(
       join([
-        list(this.types.map((type) => [1, valueTypes[type]])),
+        unsigned(this.types.length),
+        this.types.flatMap((type) => [1, valueTypes[type]]),
         this.code.subarray(0, this.length),
         control.end,
       ]),

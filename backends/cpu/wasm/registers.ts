@@ -3,7 +3,7 @@
  * Conditions are masks and integers are whole floats, so one set of instructions serves every type. The
  * exception is an integer that all instances share, such as a loop counter, which is a plain i32.
  */
-import type { Block, Kernel, Statement, ValueId } from '../../../core/ir/program.js';
+import type { Kernel, Statement, ValueId } from '../../../core/ir/program.js';
 import { blocksOf, operandsOf, walk } from '../../../core/ir/walk.js';
 import type { Assembler } from './assembler.js';
 import { i32, v128 } from './opcodes.js';
@@ -26,21 +26,24 @@ function sharedIntegers({ values, body }: Kernel): boolean[] {
 }
 
 /** For each value, the last statement of its own block that reads it or holds a statement that does. */
-function lastReaders({ body }: Kernel): Statement[] {
-  const last: Statement[] = [];
-  const depths: number[] = [];
+function lastReaders({ values, body }: Kernel): Statement[] {
+  const last = new Array<Statement>(values.length);
+  const depths = new Int32Array(values.length).fill(-1);
   const path: Statement[] = [];
-  const visit = (block: Block): void => {
-    for (const statement of block) {
-      path.push(statement);
-      for (const operand of operandsOf(statement))
-        if (depths[operand] !== undefined) last[operand] = path[depths[operand]];
-      if ('id' in statement) [depths[statement.id], last[statement.id]] = [path.length - 1, statement];
-      blocksOf(statement).forEach(visit);
-      path.pop();
-    }
+  const read = (id: ValueId): void => {
+    if (depths[id] >= 0) last[id] = path[depths[id]];
   };
-  visit(body);
+  const visit = (statement: Statement): void => {
+    path.push(statement);
+    operandsOf(statement).forEach(read);
+    if ('id' in statement) {
+      depths[statement.id] = path.length - 1;
+      last[statement.id] = statement;
+    }
+    if ('body' in statement) blocksOf(statement).forEach((block) => block.forEach(visit));
+    path.pop();
+  };
+  body.forEach(visit);
   return last;
 }
 
@@ -50,7 +53,7 @@ export class Registers {
   readonly isShared: readonly boolean[];
   readonly lastReader: readonly Statement[];
   private readonly homes: Wide[] = [];
-  private readonly expiring = new Map<Statement, number[]>();
+  private readonly expiring = new Map<Statement, Wide>();
 
   constructor(
     readonly code: Assembler,
@@ -68,16 +71,18 @@ export class Registers {
   }
 
   wide(from: 'borrow' | 'fresh' = 'borrow'): Wide {
-    return Array.from({ length: this.groups }, () => this.code[from]('v128'));
+    const locals = new Array<number>(this.groups);
+    for (let group = 0; group < this.groups; group++) locals[group] = this.code[from]('v128');
+    return locals;
   }
 
   /** Sets each group of `target` to what `push` leaves on the stack, in the slots of `mask`. */
   assign(target: Wide, push: (group: number) => void, mask?: Mask): Wide {
-    target.forEach((local, group) => {
+    for (let group = 0; group < target.length; group++) {
       push(group);
-      if (mask) this.code.get(local).get(mask[group]).op(v128.bitSelect);
-      this.code.set(local);
-    });
+      if (mask) this.code.get(target[group]).get(mask[group]).op(v128.bitSelect);
+      this.code.set(target[group]);
+    }
     return target;
   }
 
@@ -86,15 +91,15 @@ export class Registers {
     const from = lasting ? 'fresh' : 'borrow';
     const home = this.isShared[id] ? [this.code[from]('i32')] : this.wide(from);
     if (!lasting) {
-      const expiring = this.expiring.get(this.lastReader[id]);
-      if (expiring) expiring.push(...home);
-      else this.expiring.set(this.lastReader[id], [...home]);
+      const reader = this.lastReader[id];
+      this.expiring.set(reader, this.expiring.get(reader)?.concat(home) ?? home);
     }
     return (this.homes[id] = home);
   }
 
   releaseAfter(statement: Statement): void {
-    this.code.release(this.expiring.get(statement) ?? []);
+    const locals = this.expiring.get(statement);
+    if (locals) this.code.release(locals);
   }
 
   pushVector(id: ValueId, group: number): void {

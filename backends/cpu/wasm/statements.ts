@@ -33,10 +33,10 @@ export class StatementEmitter {
 
   block(block: Block, context: Context): void {
     this.access.inBlock(() => {
-      for (const statement of block) {
+      block.forEach((statement) => {
         this.statement(statement, context);
         this.registers.releaseAfter(statement);
-      }
+      });
     });
   }
 
