@@ -1,6 +1,6 @@
 /** 100,000 Gaussian spots of 5 × 5 pixels: whole `fit` calls, standard errors included, beside ml-levenberg-marquardt. */
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { createFitter, models } from '../api/index.js';
+import { createFitter, type Fits, models } from '../api/index.js';
 import { spread } from '../problems/workloads.js';
 import { mean, takeTurns } from './support/measure.js';
 import { printTable } from './support/table.js';
@@ -39,10 +39,16 @@ function runRival(first: number, end: number): void {
 }
 
 const batch = { inputs: { x, y }, observed, start };
-const settings = [{ threads: 1 }, { threads: 1, precision: 'f32' }] as const;
+/** The default tolerance is 1e-6. Every row must end as low as the rival. */
+const settings = [
+  { precision: 'f64', tolerance: 1e-6 },
+  { precision: 'f64', tolerance: 1e-5 },
+  { precision: 'f32', tolerance: 1e-6 },
+] as const;
 const fitters = await Promise.all(
-  settings.map((options) => createFitter(models.gaussian2d, { backend: 'cpu', ...options })),
+  settings.map(({ precision }) => createFitter(models.gaussian2d, { backend: 'cpu', threads: 1, precision })),
 );
+const runOurs = (k: number): Promise<Fits> => fitters[k].fit(batch, { tolerance: settings[k].tolerance });
 
 // The rival fits every spot once, a tenth in each round, and is credited with its fastest tenth, which is fully warmed up.
 const rounds = 10;
@@ -53,21 +59,21 @@ const [rival, ...times] = await takeTurns(rounds, [
     (await busyTime(() =>
       runRival(Math.floor((round * count) / rounds), Math.floor((++round * count) / rounds)),
     )),
-  ...fitters.map((fitter) => () => busyTime(() => fitter.fit(batch))),
+  ...settings.map((_, k) => () => busyTime(() => runOurs(k))),
 ]);
 
 const rows: (string | number)[][] = [
   ['ml-levenberg-marquardt', (1000 * rival) / count, 1, mean(rivalRss).toFixed(6), 8, ''],
 ];
 for (const [k, fitter] of fitters.entries()) {
-  const fits = await fitter.fit(batch);
-  const { precision, device } = fitter.backend;
+  const fits = await runOurs(k);
+  const { precision, tolerance } = settings[k];
   const converged = fits.rss.filter((_, fit) => fits.at(fit).status === 'converged').length;
   const slack = precision === 'f64' ? 1e-9 : 1e-4;
   if (converged < count || fits.rss.some((rss, fit) => rss > rivalRss[fit] * (1 + slack)))
     process.exitCode = 1;
   rows.push([
-    `${device}, ${precision}`,
+    `warptron, ${precision}, tolerance ${tolerance.toExponential()}`,
     (1000 * times[k]) / count,
     rival / times[k],
     mean(fits.rss).toFixed(6),
