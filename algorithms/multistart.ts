@@ -32,6 +32,32 @@ export function spreadStarts({ lower, upper }: Region, count: number, seed: numb
   return starts;
 }
 
+/** A share of the region along each variable. One that starts at a single value has no width to go by. */
+export function reachOf({ lower, upper }: Region, share: number): number[] {
+  return Array.from(lower, (least, k) => share * (upper[k] - least || Math.abs(least) || 1));
+}
+
+/**
+ * Bounds are often far wider than the minima lie apart, so this is a share of the size of the ends, where that is less.
+ * It still covers how far polishing moved them, which is how uncertain they are.
+ */
+export function fittedReach(
+  region: Region,
+  share: number,
+  ends: Float64Array,
+  polished: Float64Array,
+  rows: readonly number[],
+): number[] {
+  const n = region.lower.length;
+  return reachOf(region, share).map((widest, k) => {
+    const needed = rows.reduce((most, row) => {
+      const [before, after] = [ends[row * n + k], polished[row * n + k]];
+      return Math.max(most, share * Math.abs(after), Math.abs(after - before));
+    }, share * widest);
+    return Math.min(widest, needed);
+  });
+}
+
 export interface Cluster {
   /** The row that came first. */
   readonly leader: number;

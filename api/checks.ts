@@ -6,12 +6,14 @@ export function describe(value: unknown): string {
   if (typeof value === 'function') return 'a function';
   if (typeof value === 'bigint') return `the BigInt ${value}`;
   if (typeof value !== 'object' || value === null) return String(value);
-  return Array.isArray(value) ? 'an array' : 'an object';
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return 'an array';
+  const kind = Object.prototype.toString.call(value).slice('[object '.length, -1);
+  return ['Map', 'Set', 'Promise'].includes(kind) ? `a ${kind}` : 'an object';
 }
 
-/** Refuses a misspelt key, which would otherwise be ignored in silence. */
+/** Refuses a misspelt key, or a Map with its entries, which would otherwise be ignored in silence. */
 export function checkKeys(what: string, object: unknown, known: readonly string[]): void {
-  if (typeof object !== 'object' || object === null || Array.isArray(object)) {
+  if (typeof object !== 'object' || object === null || describe(object) !== 'an object') {
     throw new InputError(`${what} must be an object with ${known.join(', ')}, and is ${describe(object)}.`);
   }
   for (const key of Object.keys(object)) {

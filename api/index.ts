@@ -5,15 +5,8 @@ export { BackendError, FormulaError, InputError, WarptronError } from '../core/e
 export { type BackendListing, type BackendOptions, listBackends } from './backends.js';
 export { defineProblem, type Problem, type ProblemDefinition } from './problem.js';
 export type { SolveOptions } from './solve-options.js';
-export {
-  type BatchInput,
-  type BatchResult,
-  createSolver,
-  minimize,
-  type MinimizeOptions,
-  type Solution,
-  type Solver,
-} from './solver.js';
+export { type BatchInput, type BatchResult, createSolver, type Solution, type Solver } from './solver.js';
+export { minimize, type MinimizeOptions } from './minimize.js';
 export type { FitInput } from './fit-input.js';
 export { createFitter, type Fit, type FitOptions, type Fits, type Fitter } from './fitter.js';
 export { defineModel, type Model, type ModelDefinition, models } from './model.js';

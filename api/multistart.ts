@@ -1,30 +1,27 @@
 /** `multistart`: one problem from many starts, in one batch. */
-import { clusters, type Region, spreadStarts } from '../algorithms/multistart.js';
-import { InputError } from '../core/errors.js';
-import { backendOptionKeys } from './backends.js';
-import { checkKeys, checkWhole, describe } from './checks.js';
-import { defineProblem, type Formula, mostVariables } from './problem.js';
-import { type Numbers, Rows } from './rows.js';
-import { solveOptionKeys } from './solve-options.js';
 import {
-  type BatchResult,
-  createSolver,
-  type MinimizeOptions,
-  type Solution,
-  type Solver,
-} from './solver.js';
+  type Cluster,
+  clusters,
+  fittedReach,
+  reachOf,
+  type Region,
+  spreadStarts,
+} from '../algorithms/multistart.js';
+import { InputError } from '../core/errors.js';
+import { checkKeys, checkWhole, describe } from './checks.js';
+import { oneProblemKeys, type OneProblemOptions, withOneProblem } from './one-problem.js';
+import { type Formula, mostVariables } from './problem.js';
+import { type Numbers, oneRow, Rows } from './rows.js';
+import type { BatchResult, Solution } from './solver.js';
 
-export interface MultistartOptions<Constants extends object = object> extends Omit<
-  MinimizeOptions<Constants>,
-  'start'
-> {
+export interface MultistartOptions<Constants extends object = object> extends OneProblemOptions<Constants> {
   /** Default 1,000. */
   readonly starts?: number;
   /** The same seed gives the same starts. Default 1. */
   readonly seed?: number;
   /** Where the starts are drawn. Default: the bounds, which must then be finite. */
   readonly region?: { readonly lower: Numbers; readonly upper: Numbers };
-  /** Ends that differ by no more than this share of the region, in every variable, are one minimum. Default 1e-4, or 1e-3 in f32. */
+  /** Ends that differ by no more than this share of the region, in every variable, are one minimum. Default: 1e-4, or 1e-3 in f32, and less where the minima fill only a small part of the region. */
   readonly separation?: number;
 }
 
@@ -42,37 +39,20 @@ export interface MultistartResult {
   readonly failures: number;
 }
 
-type SearchOptions = Omit<MultistartOptions, 'constants' | 'gradient' | 'hessian'>;
-
-const optionKeys = [
-  'lower',
-  'upper',
-  'parameters',
-  'starts',
-  'seed',
-  'region',
-  'separation',
-  'constants',
-  'gradient',
-  'hessian',
-];
 const mostStartNumbers = 2 ** 27;
 
 /** A flat minimum, as of x⁴, meets the tolerance from far off. So many more iterations bring its runs together. */
 const polishingIterations = 30;
 
 /** Where starts are drawn: the region, cut to the bounds. */
-function regionOf({ lower, upper, region }: SearchOptions): Region {
+function regionOf({ lower, upper, region }: Pick<MultistartOptions, 'lower' | 'upper' | 'region'>): Region {
   if (region !== undefined) checkKeys('region', region, ['lower', 'upper']);
-  const n = (region?.lower ?? lower ?? upper)?.length;
-  if (n === undefined)
-    throw new InputError('multistart needs lower and upper, or a region, to draw its starts from.');
-  checkWhole('The length of the bounds', n, 1, mostVariables);
-  const row = (name: string, given: unknown, absent: number): number[] => {
-    const rows = new Rows(name, given, n, absent);
-    if (rows.isShared) return Array.from(rows.slice(0, 1));
-    throw new InputError(`${name} has ${rows.length} numbers, and there are ${n} variables.`);
-  };
+  const sides = { 'region.lower': region?.lower, lower, upper };
+  const [name, side] = Object.entries(sides).find(([, given]) => given !== undefined && given !== null) ?? [];
+  if (!name) throw new InputError('multistart needs lower and upper, or a region, to draw its starts from.');
+  const n = checkWhole(`The length of ${name}`, new Rows(name, side, 1, NaN).length, 1, mostVariables);
+  const row = (what: string, given: unknown, absent: number): number[] =>
+    oneRow(what, given, n, 'variable', absent);
   const [low, high] = [row('lower', lower, -Infinity), row('upper', upper, Infinity)];
   const from = row('region.lower', region?.lower, -Infinity).map((value, k) => Math.max(value, low[k]));
   const to = row('region.upper', region?.upper, Infinity).map((value, k) => Math.min(value, high[k]));
@@ -87,13 +67,16 @@ function regionOf({ lower, upper, region }: SearchOptions): Region {
   return { lower: from, upper: to };
 }
 
-function summarize(solved: BatchResult, polished: BatchResult, reach: readonly number[]): MultistartResult {
+function summarize(
+  solved: BatchResult,
+  group: (converged: readonly number[]) => Cluster[],
+): MultistartResult {
   const rows = Array.from({ length: solved.count }, (_, row) => row);
   const rank = (row: number): number => (Number.isNaN(solved.value[row]) ? Infinity : solved.value[row]);
   rows.sort((a, b) => rank(a) - rank(b) || a - b);
   const statuses = Array.from({ length: solved.count }, (_, row) => solved.at(row).status);
   const converged = rows.filter((row) => statuses[row] === 'converged');
-  const minima = clusters(polished.x, converged, reach).map(({ leader, members }) => ({
+  const minima = group(converged).map(({ leader, members }) => ({
     ...solved.at(leader),
     hits: members.length,
   }));
@@ -109,27 +92,19 @@ function summarize(solved: BatchResult, polished: BatchResult, reach: readonly n
   return { best: isBeaten ? lowest : first, minima, failures: solved.count - converged.length };
 }
 
-async function search(
-  solver: Solver,
-  start: Float64Array,
-  options: SearchOptions,
-): Promise<[BatchResult, BatchResult]> {
-  const { lower, upper, parameters, tolerance, maxIterations, signal, onProgress } = options;
-  const solved = await solver.solve(
-    { start, lower, upper, parameters },
-    { tolerance, maxIterations, signal, onProgress },
-  );
-  const further = { tolerance: 0, maxIterations: polishingIterations, signal };
-  return [solved, await solver.solve({ start: solved.x, lower, upper, parameters }, further)];
-}
-
 /** Minimises from many seeded starts at once, and returns the best point and the distinct local minima. */
 export async function multistart<Constants extends object>(
   objective: Formula<number, Constants>,
   options: MultistartOptions<Constants>,
 ): Promise<MultistartResult> {
-  checkKeys('the options of multistart', options, [...optionKeys, ...backendOptionKeys, ...solveOptionKeys]);
-  const { starts = 1000, seed = 1, separation, parameters, constants, gradient, hessian } = options;
+  checkKeys('the options of multistart', options, [
+    'starts',
+    'seed',
+    'region',
+    'separation',
+    ...oneProblemKeys,
+  ]);
+  const { starts = 1000, seed = 1, separation } = options;
   const region = regionOf(options);
   const variables = region.lower.length;
   checkWhole('starts', starts, 1, Math.floor(mostStartNumbers / variables));
@@ -137,26 +112,20 @@ export async function multistart<Constants extends object>(
   if (separation !== undefined && !(Number.isFinite(separation) && separation > 0))
     throw new InputError(`separation must be a finite number above 0, and is ${describe(separation)}.`);
 
-  const problem = defineProblem({
-    variables,
-    parameters: parameters?.length,
-    objective,
-    constants,
-    gradient,
-    hessian,
-  });
-  const { backend, threads, precision, layout, fusedMultiplyAdd } = options;
-  const solver = await createSolver(problem, { backend, threads, precision, layout, fusedMultiplyAdd });
-  try {
-    const [solved, polished] = await search(solver, spreadStarts(region, starts, seed), options);
-    const share = separation ?? (solver.backend.precision === 'f32' ? 1e-3 : 1e-4);
-    // A variable that starts at one value has no width to go by.
-    const reach = Array.from(
-      region.lower,
-      (lower, k) => share * (region.upper[k] - lower || Math.abs(lower) || 1),
+  return withOneProblem(objective, variables, options, async (solveFrom, solver) => {
+    const solved = await solveFrom(spreadStarts(region, starts, seed));
+    const polished = await solveFrom(solved.x, {
+      tolerance: 0,
+      maxIterations: polishingIterations,
+      onProgress: undefined,
+    });
+    const share = solver.backend.precision === 'f32' ? 1e-3 : 1e-4;
+    return summarize(solved, (rows) =>
+      clusters(
+        polished.x,
+        rows,
+        separation ? reachOf(region, separation) : fittedReach(region, share, solved.x, polished.x, rows),
+      ),
     );
-    return summarize(solved, polished, reach);
-  } finally {
-    await solver.dispose();
-  }
+  });
 }

@@ -53,6 +53,13 @@ function toNumbers(name: string, given: ArrayLike<unknown>, absent: number | und
   return numbers;
 }
 
+/** An input that has no batch: one number for each of `width` things, which messages call `each`. */
+export function oneRow(name: string, given: unknown, width: number, each: string, absent?: number): number[] {
+  const row = new Rows(name, given, width, absent);
+  if (row.isShared) return Array.from(row.slice(0, 1));
+  throw new InputError(`${name} has ${row.length} numbers. It needs ${width}, one for each ${each}.`);
+}
+
 /** The number of problems: `given`, or else what the lengths tell. Every input must agree with it. */
 export function countProblems(given: unknown, inputs: readonly Rows[]): number {
   const telling = inputs.find((input) => !input.isShared && input.length % input.width === 0);

@@ -1,4 +1,4 @@
-/** `createSolver` and `minimize`. */
+/** `createSolver`. */
 import { type Batch, type BatchOutput, BatchRunner } from '../algorithms/batch/runner.js';
 import { type Status, statuses, statusMessages } from '../algorithms/tron/status.js';
 import type { BackendInfo } from '../core/backend.js';
@@ -6,15 +6,7 @@ import { InputError } from '../core/errors.js';
 import { backendOptionKeys, type BackendOptions } from './backends.js';
 import { checkKeys, checkWhole } from './checks.js';
 import { Engine } from './engine.js';
-import {
-  checkProblem,
-  defineProblem,
-  type Formula,
-  mostVariables,
-  type Problem,
-  type ProblemDefinition,
-  programOf,
-} from './problem.js';
+import { checkProblem, type Problem, programOf } from './problem.js';
 import { type Bounds, countProblems, lengthPerProblem, type Numbers, Rows } from './rows.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from './solve-options.js';
 
@@ -114,56 +106,4 @@ export async function createSolver(problem: Problem, options: BackendOptions = {
     },
     dispose: () => engine.dispose(),
   };
-}
-
-export interface MinimizeOptions<Constants extends object = object>
-  extends
-    Omit<BatchInput, 'count'>,
-    Pick<ProblemDefinition<Constants>, 'constants' | 'gradient' | 'hessian'>,
-    BackendOptions,
-    SolveOptions {}
-
-/** Solves one problem. It compiles each time, so for many, `createSolver` is far faster. */
-export async function minimize<Constants extends object>(
-  objective: Formula<number, Constants>,
-  options: MinimizeOptions<Constants>,
-): Promise<Solution> {
-  checkKeys('the options of minimize', options, [
-    ...batchKeys.slice(1),
-    'constants',
-    'gradient',
-    'hessian',
-    ...backendOptionKeys,
-    ...solveOptionKeys,
-  ]);
-  const {
-    start,
-    lower,
-    upper,
-    parameters,
-    constants,
-    gradient,
-    hessian,
-    backend,
-    threads,
-    precision,
-    layout,
-    fusedMultiplyAdd,
-    ...solveOptions
-  } = options;
-  const variables = checkWhole('The length of start', new Rows('start', start, 1).length, 1, mostVariables);
-  const problem = defineProblem({
-    variables,
-    parameters: parameters?.length,
-    objective,
-    constants,
-    gradient,
-    hessian,
-  });
-  const solver = await createSolver(problem, { backend, threads, precision, layout, fusedMultiplyAdd });
-  try {
-    return (await solver.solve({ count: 1, start, lower, upper, parameters }, solveOptions)).at(0);
-  } finally {
-    await solver.dispose();
-  }
 }

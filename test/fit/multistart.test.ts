@@ -37,6 +37,15 @@ test('a flat minimum counts once, and starts outside the domain are failures', a
   expect([minima.length, failures]).toEqual([1, 150]);
 });
 
+test('bounds far wider than the minima lie apart neither merge nor split them', async () => {
+  const wide = { lower: [-1e5, -1e5], upper: [1e5, 1e5], starts: 100 };
+  const count = async (objective, options) =>
+    (await multistart(objective, { ...wide, ...options })).minima.length;
+  expect(await count(himmelblau)).toBe(4);
+  expect(await count(himmelblau, { separation: 1e-3 })).toBe(1);
+  expect(await count('(x[0]^2 - 1)^2 + (x[1] / 1e4)^4')).toBe(2);
+});
+
 test('a region stands in for bounds, and the best says when there is no bottom', async () => {
   const { best, minima } = await multistart('x[0]^3 - 3 * x[0]', {
     region: { lower: [-3], upper: [3] },
@@ -57,6 +66,7 @@ test.each([
   [{ upper: [5, Infinity] }, /Variable 1 is unbounded/],
   [{ lower: [6, 0] }, /Variable 0 has no room/],
   [{ upper: [5] }, /upper has 1 numbers/],
+  [{ lower: -5 }, /lower must be an array/],
   [{ starts: 0 }, /starts must be/],
   [{ parameters: [1], start: [0, 0] }, /no "start"/],
 ])('%j is refused', async (change, message) => {

@@ -115,6 +115,12 @@ describe('a wrong call throws a named error', () => {
     [() => solver.solve({ ...good, start: [[0, 0]] }), /start\[0\] must be a number.*end to end/],
     [() => solver.solve({ ...good, start: [0, '1'] }), /start\[1\] must be a number, and is "1"/],
     [() => solver.solve({ ...good, lowr: [0, 0] }), /no "lowr".*lower/],
+    [() => solver.solve(good, new Map([['tolerance', 1]])), /must be an object.*is a Map/],
+    [
+      () => minimize('x[0]', { start: [1, 2], lower: [0] }),
+      /lower has 1 numbers. It needs 2, one for each variable/,
+    ],
+    [() => minimize('x[0] * p[0]', { start: [1], parameters: 3 }), /parameters must be an array/],
     [() => solver.solve(good, { tolerance: -1 }), /tolerance must be/],
     [() => solver.solve(good, { maxIterations: 1.5 }), /maxIterations must be a whole number/],
     [async () => (await solver.solve(good)).at(1), /index of a result.*from 0 to 0/],
