@@ -8,7 +8,7 @@ import type { Guess } from '../problems/fit/guesses.js';
 import { readyModels } from '../problems/fit/models.js';
 import { checkKeys, describe } from './checks.js';
 import { mostVariables } from './problem.js';
-import { type Numbers, Rows } from './rows.js';
+import { type Numbers, oneRow } from './rows.js';
 
 export interface ModelDefinition<Constants extends object = object> {
   /** The names of what is fitted. */
@@ -66,11 +66,10 @@ function predictorOf<Constants extends object>(
   });
   return (parameters, inputs) => {
     const values = [...parameters, ...inputs];
-    const result = trace(
-      typeof formula === 'string'
-        ? Object.fromEntries(names.map((name, k) => [name, values[k]]))
-        : { parameters, inputs },
-    );
+    const result = trace(Object.fromEntries(names.map((name, k) => [name, values[k]])), {
+      parameters,
+      inputs,
+    });
     if (Array.isArray(result)) throw new FormulaError('The formula must give a number, and gives an array.');
     return result as Real;
   };
@@ -99,16 +98,13 @@ export function defineModel<Constants extends object>(definition: ModelDefinitio
     parameters,
     inputs,
     predict: (values: Numbers, point: Numbers) =>
-      predict(oneRow('parameters', values, parameters), oneRow('inputs', point, inputs)) as number,
+      predict(
+        oneRow('parameters', values, parameters.length, `of ${parameters.join(', ')}`),
+        oneRow('inputs', point, inputs.length, `of ${inputs.join(', ')}`),
+      ) as number,
   });
   internals.set(model, { predict, guess });
   return model;
-}
-
-function oneRow(what: string, given: unknown, names: readonly string[]): number[] {
-  const row = new Rows(what, given, names.length);
-  if (row.isShared) return Array.from(row.slice(0, 1));
-  throw new InputError(`${what} has ${row.length} numbers, and needs one for each of ${names.join(', ')}.`);
 }
 
 export function internalsOf(model: Model): Internals {

@@ -95,6 +95,12 @@ class Receiver {
     );
   }
 
+  /** The first index at which `holds` does, or -1. */
+  search(method: string, holds: (index: number) => Bool): number {
+    const role = `the result of ${method}`;
+    return this.indices.findIndex((index) => asKnown(this.flow, holds(index), this.at, role));
+  }
+
   fold(indices: number[], args: readonly Thing[]): Thing {
     if (args.length < 2 && indices.length === 0)
       fail(this.at, 'the array is empty. Give reduce a first value.');
@@ -152,6 +158,11 @@ const methods: Readonly<Record<string, Method>> = {
         asKnown(self.flow, self.test(callback, index), self.at, 'the condition of filter'),
       ),
     ),
+  find(self, [callback]) {
+    const index = self.search('find', (place) => self.test(callback, place));
+    return index < 0 ? new Missing(self.at, 'no element meets the condition of find.') : self.get(index);
+  },
+  findIndex: (self, [callback]) => self.search('findIndex', (index) => self.test(callback, index)),
   flat: (self, [depth]) => self.flatten(self.elements, self.index(depth) ?? 1),
   flatMap: (self, [callback]) =>
     self.flatten(
@@ -159,12 +170,21 @@ const methods: Readonly<Record<string, Method>> = {
       1,
     ),
   forEach: (self, [callback]) => void self.indices.forEach((index) => self.visit(callback, index)),
-  includes: (self, [wanted]) =>
-    self.elements.reduce<Bool>(
-      (found, element) =>
-        self.flow.budget.record(apply('or', found, isEqual(self.flow, element, wanted, true, self.at))),
-      false,
-    ),
+  includes: (self, [wanted, from]) =>
+    self.elements
+      .slice(self.index(from))
+      .reduce<Bool>(
+        (found, element) =>
+          self.flow.budget.record(apply('or', found, isEqual(self.flow, element, wanted, true, self.at))),
+        false,
+      ),
+  indexOf(self, [wanted, from]) {
+    const [first = self.length] = self.indices.slice(self.index(from));
+    return self.search(
+      'indexOf',
+      (index) => index >= first && isEqual(self.flow, self.get(index), wanted, true, self.at),
+    );
+  },
   keys: (self) => new List(self.indices),
   map: (self, [callback]) => new List(self.indices.map((index) => self.visit(callback, index))),
   pop(self) {
@@ -196,6 +216,8 @@ const methods: Readonly<Record<string, Method>> = {
 
 export function arrayMethod(list: List, name: string, place: Node): Callable {
   if (!Object.hasOwn(methods, name)) {
+    if (place.type === 'Property')
+      fail(place, 'this is an array. Unpack it with square brackets, as in [a, b].');
     fail(
       place,
       `arrays have no ${quoted(name)} in a formula. They have length, ${Object.keys(methods).join(', ')}.`,

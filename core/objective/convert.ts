@@ -3,7 +3,7 @@ import type { Node } from 'acorn';
 import { apply } from '../trace/apply.js';
 import { type Bool, type Real, Value } from '../trace/value.js';
 import type { Flow } from './flow.js';
-import { fail, quote } from './source.js';
+import { fail, quote, sourceOf } from './source.js';
 import {
   Callable,
   Choice,
@@ -21,8 +21,11 @@ export function mismatch(thing: Thing, at: Node, needed: string): never {
   if (thing instanceof Missing) fail(thing.origin, thing.reason);
   let remedy = '';
   if (thing === undefined) remedy = ' Give it a value on every path.';
-  else if (thing instanceof List) remedy = ' Pick an element with an index, such as [0].';
-  else if (thing instanceof Callable) remedy = ' Call it, with its arguments in parentheses.';
+  else if (at.type === 'ArrayExpression') remedy = ' Group terms with round brackets.';
+  else if (thing instanceof List) {
+    const unpack = sourceOf(at).written ? '' : ', or unpack an argument, as in ([a, b]) => a * b';
+    remedy = ` Pick an element with an index, such as [0]${unpack}.`;
+  } else if (thing instanceof Callable) remedy = ' Call it, with its arguments in parentheses.';
   else if (isNumeric(thing) && needed === 'a function') remedy = ' Write a product with "*".';
   return fail(at, `${quote(at)} needs ${needed} here, and has ${describe(thing)}.${remedy}`);
 }

@@ -16,7 +16,7 @@ import { binary, isEqual, unary } from './operators.js';
 import { bind, keyOf, referenceTo } from './patterns.js';
 import type { Scope } from './scope.js';
 import { fail, quote, sourceOf, unsupported } from './source.js';
-import { Fields, isCondition, List, type Thing } from './things.js';
+import { Callable, Fields, isCondition, List, type Thing } from './things.js';
 
 function literal(node: Literal): Thing {
   if (node.regex || typeof node.value === 'bigint') return unsupported(node);
@@ -59,6 +59,18 @@ function logical(operator: string, left: Thing, right: () => Thing, at: AnyNode,
   return operator === '&&' ? flow.branch(test, right, kept) : flow.branch(test, kept, right);
 }
 
+function isOrdering(node: AnyNode): boolean {
+  return node.type === 'BinaryExpression' && /^[<>]=?$/.test(node.operator);
+}
+
+/** JavaScript reads `0 < t < 1` as `(0 < t) < 1`, which nobody means. */
+function arithmetic(node: BinaryExpression, left: Thing, scope: Scope): Thing {
+  const right = evaluate(node.right, scope);
+  if (isOrdering(node) && isOrdering(node.left) && node.left.start === node.start && !isCondition(right))
+    fail(node, `${quote(node)} compares a condition with a number. Write a range as "a < b && b < c".`);
+  return binary(scope.run.flow, node.operator, left, right, node);
+}
+
 /** A long sum leans left, so its left edge is walked by a loop. */
 function chain(root: BinaryExpression | LogicalExpression, scope: Scope): Thing {
   const links: (BinaryExpression | LogicalExpression)[] = [];
@@ -71,7 +83,7 @@ function chain(root: BinaryExpression | LogicalExpression, scope: Scope): Thing 
     value =
       link.type === 'LogicalExpression'
         ? logical(operator, value, () => evaluate(right, scope), link, scope)
-        : binary(scope.run.flow, operator, value, evaluate(right, scope), link);
+        : arithmetic(link, value, scope);
   }
   return value;
 }
@@ -99,7 +111,15 @@ function member(node: MemberExpression, scope: Scope): Thing {
   const { flow } = scope.run;
   const imported = importedConstant(node, scope);
   if (imported) return readCell(flow, imported, quote(node.property).slice(1, -1), node);
-  return getMember(flow, evaluate(node.object, scope), keyOf(node, scope), node);
+  const owner = evaluate(node.object, scope);
+  if (
+    owner instanceof Callable &&
+    node.computed &&
+    sourceOf(node).written &&
+    node.property.type !== 'Literal'
+  )
+    fail(node, `${quote(node.object)} is a function. Call it with round brackets.`);
+  return getMember(flow, owner, keyOf(node, scope), node);
 }
 
 /** `a?.b.c`: everything after an optional link happens only if there is something before it. */

@@ -117,7 +117,11 @@ export function globals(): Globals {
   if (created) return created;
   const math = createMath();
   const written = new Map(math.cells);
-  const aliases = { pi: 'PI', e: 'E', ln: 'log', arcsin: 'asin', arccos: 'acos', arctan: 'atan' };
-  for (const [alias, name] of Object.entries(aliases)) written.set(alias, math.cells.get(name)!);
+  const inverses = ['sin', 'cos', 'tan', 'tan2', 'sinh', 'cosh', 'tanh'].map((name) => [
+    `arc${name}`,
+    `a${name}`,
+  ]);
+  const aliases = [['pi', 'PI'], ['π', 'PI'], ['e', 'E'], ['ln', 'log'], ...inverses];
+  for (const [alias, name] of aliases) written.set(alias, math.cells.get(name)!);
   return (created = { math, standard: createStandard(math).cells, written });
 }

@@ -3,6 +3,7 @@
  * is known at compile time is computed, and the rest is recorded as operations. No user code is ever run.
  */
 import type { AnyNode, Function as FunctionNode, Node, Program } from 'acorn';
+import { FormulaError } from '../errors.js';
 import type { Real } from '../trace/value.js';
 import { Budget } from './budget.js';
 import { type Constants, copyConstants } from './constants.js';
@@ -56,34 +57,38 @@ function asTraced(flow: Flow, thing: Thing, at: Node): Traced {
   return asResult(thing) as Real;
 }
 
-function trace(tree: Program | FunctionNode, constants: Constants, inputs: Inputs): Traced {
+function trace(tree: Program | FunctionNode, constants: Constants, inputs: Inputs, args: Inputs): Traced {
   const run = new Evaluation(new Flow(new Budget(tree)), constants);
   const bare = !('params' in tree);
-  const things = Object.values(inputs).map((input) =>
-    Array.isArray(input) ? new List(input, bare) : (input as Real),
-  );
+  const hidden = bare && Object.keys(inputs).find((name) => constants.fields.cells.has(name));
+  if (hidden)
+    throw new FormulaError(
+      `The ${sourceOf(tree).label} has ${hidden} as an input, which hides the constant of that name. Rename the constant.`,
+    );
+  const thingOf = (input: Inputs[string]): Thing =>
+    Array.isArray(input) ? new List(input, bare) : (input as Real);
   const scope = run.root.child();
   if (sourceOf(tree).written)
-    Object.keys(inputs).forEach((name, index) => scope.declare(name, things[index], true));
+    for (const [name, input] of Object.entries(inputs)) scope.declare(name, thingOf(input), true);
   // The outermost journal, which no branch undoes.
   run.flow.open();
   const result = bare
     ? runBody(tree, scope.child())
-    : call(run, closure(tree, scope), [...things, constants.fields], tree);
+    : call(run, closure(tree, scope), [...Object.values(args).map(thingOf), constants.fields], tree);
   return asTraced(run.flow, result, tree);
 }
 
 /**
  * Parses a function or a formula string. The result records it on the inputs, or computes it if they are numbers.
- * A string sees the inputs by name. A function gets them in order, and then the constants as one object.
+ * A string sees the inputs by name. A function, in a string or not, gets `args` in order, and then the constants as one object.
  */
 export function parseSource(
   source: string | ((...args: never[]) => unknown),
   { label, constants }: SourceOptions,
-): (inputs: Inputs) => Traced {
+): (inputs: Inputs, args?: Inputs) => Traced {
   const tree = typeof source === 'string' ? parseText(source, label) : parseFunction(source, label);
   const copied = copyConstants(constants);
-  return (inputs) => trace(tree, copied, inputs);
+  return (inputs, args = inputs) => trace(tree, copied, inputs, args);
 }
 
 export interface FreeName {

@@ -1,6 +1,7 @@
 /** What a name refers to. */
 import type { Identifier, MemberExpression } from 'acorn';
 import { globals } from './globals.js';
+import { isLibraryPrefix } from './hints.js';
 import { readCell } from './members.js';
 import type { Scope } from './scope.js';
 import { fail, quoted, sourceOf } from './source.js';
@@ -24,6 +25,8 @@ function captured(name: string): string {
 function whyUnknown(node: Identifier, scope: Scope): string {
   const { name } = node;
   if (sourceOf(node).written) {
+    if (isLibraryPrefix(name))
+      return `${quoted(name)} is not defined. Write functions without a prefix, as in "exp(a)".`;
     const known = [...scope.names(), ...scope.run.constants.fields.cells.keys()];
     const lower = name.toLowerCase();
     const similar = [...known, ...globals().written.keys(), 'Math'].find(
@@ -38,6 +41,8 @@ function whyUnknown(node: Identifier, scope: Scope): string {
     return 'the function is read as source and never called, so it cannot print. Remove this call.';
   if (/^(Float32|Big\w+|(Ui|I)nt\d+\w*)Array$/.test(name))
     return `${name} is not supported. Write a plain array or a Float64Array.`;
+  if (/^(Boolean|Date|JSON|String|parseFloat|parseInt|structuredClone)$/.test(name))
+    return `${name} is not supported. Write arithmetic on numbers, arrays and plain objects.`;
   if (name.length > 1 && globals().math.cells.has(name)) return `${captured(name)}, or write "Math.${name}".`;
   const minified =
     name.length <= 2 ? ' If a minifier renamed it, take the constants as the argument after the inputs.' : '';

@@ -8,6 +8,8 @@ import { Callable, Cell, Choice, Fields, List, Missing, Refusal, type Thing } fr
 
 export type Key = string | number;
 
+const mostNamesShown = 12;
+
 export function asKey(flow: Flow, thing: Thing, at: Node): Key {
   if (typeof thing !== 'string') return asKnown(flow, thing, at, 'an index');
   return /^\d{1,9}$/.test(thing) && String(Number(thing)) === thing ? Number(thing) : thing;
@@ -34,9 +36,14 @@ export function getMember(flow: Flow, owner: Thing, key: Key, at: Node): Thing {
   if (owner instanceof List)
     return name === 'length' ? lengthOf(flow, owner, at) : arrayMethod(owner, name, at);
   if (owner instanceof Callable && !fields)
-    fail(at, `functions have no ${quoted(name)} in a formula. Call the function directly.`);
+    fail(
+      at,
+      `functions have no ${quoted(name)} in a formula. Call the function directly, as in f(a, b) or f(...array).`,
+    );
   if (!(fields instanceof Fields)) return mismatch(owner, at, 'an array or an object');
-  return new Missing(at, `there is no property ${quoted(name)}. Check its spelling.`);
+  const known = fields.cells.size <= mostNamesShown ? [...fields.cells.keys()].join(', ') : '';
+  const remedy = known ? `In a formula, this has ${known.slice(0, 400)}.` : 'Check its spelling.';
+  return new Missing(at, `there is no property ${quoted(name)}. ${remedy}`);
 }
 
 export function setMember(flow: Flow, owner: Thing, key: Key, value: Thing, at: Node): void {

@@ -1,5 +1,6 @@
 /** Which names a syntax tree declares, and which it leaves open. No walk here recurses. */
 import type { AnyNode, Function as FunctionNode, Node } from 'acorn';
+import { isLibraryPrefix } from './hints.js';
 
 function isFunction(node: Node): node is FunctionNode {
   return node.type.includes('Function');
@@ -40,6 +41,11 @@ export function declaredIn(body: AnyNode, kinds: 'var' | 'all'): Set<string> {
   return names;
 }
 
+function namesFunction(callee: AnyNode): boolean {
+  if (callee.type !== 'MemberExpression') return callee.type === 'Identifier';
+  return callee.object.type === 'Identifier' && isLibraryPrefix(callee.object.name);
+}
+
 /** The undeclared names that are used as values, not called, in the order of their first use. */
 export function undeclaredIn(root: AnyNode): string[] {
   const found = new Set<string>();
@@ -52,9 +58,7 @@ export function undeclaredIn(root: AnyNode): string[] {
       open.push({ end: node.end, names });
     }
     if (node.type === 'Identifier' && !open.some(({ names }) => names.has(node.name))) found.add(node.name);
-    return node.type === 'CallExpression' && node.callee.type === 'Identifier'
-      ? node.arguments
-      : childrenOf(node);
+    return node.type === 'CallExpression' && namesFunction(node.callee) ? node.arguments : childrenOf(node);
   });
   return [...found];
 }

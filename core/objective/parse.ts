@@ -9,6 +9,7 @@ import {
 } from 'acorn';
 import { FormulaError } from '../errors.js';
 import { FormulaParser } from './formula-parser.js';
+import { syntaxHint } from './hints.js';
 import { grouped, limits } from './limits.js';
 import { errorAt, type Source } from './source.js';
 
@@ -86,30 +87,6 @@ function withLimits(Base: typeof Parser): typeof Parser {
 
 let parsers: { readonly written: typeof Parser; readonly compiled: typeof Parser } | undefined;
 
-/** What comes along when a formula is copied from a paper. */
-const typeset: Readonly<Record<string, string>> = {
-  '−': '-',
-  '–': '-',
-  '×': '*',
-  '⋅': '*',
-  '÷': '/',
-  '²': '^2',
-  '³': '^3',
-  '√': 'sqrt()',
-  '≤': '<=',
-  '≥': '>=',
-};
-
-function hintFor(text: string, position: number): string {
-  if (typeset[text[position]])
-    return `"${text[position]}" is not an operator. Write "${typeset[text[position]]}".`;
-  if (position >= text.trimEnd().length)
-    return 'the text ends too soon. Look for an open bracket or a last operator.';
-  const joined =
-    /[\w)\]]\s*$/.test(text.slice(Math.max(0, position - 80), position)) && /[\w(]/.test(text[position]);
-  return joined ? 'an operator is missing. Write a product with "*", as in "2 * x".' : '';
-}
-
 function parse(source: Source, wrapped: string): Program {
   const { label, text, written, offset } = source;
   if (text.length > limits.length) {
@@ -128,7 +105,7 @@ function parse(source: Source, wrapped: string): Program {
       .replace(/ \(\d+:\d+\)$/, '')
       .slice(0, 100)
       .replace(/\p{Cc}/gu, ' ');
-    throw errorAt(source, pos, hintFor(text, pos - offset) || `this does not parse (${cause}).`);
+    throw errorAt(source, pos, syntaxHint(text, pos - offset) ?? `this does not parse (${cause}).`);
   }
 }
 

@@ -236,6 +236,14 @@ describe('a true status', () => {
     expect(fits.at(4)).toEqual(good);
   });
 
+  test('a parameter that is fixed outside its bounds fails that fit', async () => {
+    const fitter = await fitterFor(line);
+    const batch = { points: 12, inputs: { x }, observed: noisyLine(), start: [-1, 0, 2, 0], lower: { a: 0 } };
+    const fits = await fitter.fit({ ...batch, fixed: ['a'] });
+    expect([fits.at(0).status, fits.at(1).status]).toEqual(['invalid-input', 'converged']);
+    expect(fits.at(1).parameters[0]).toBe(2);
+  });
+
   test('the iteration limit and an abort are heeded', async () => {
     const fitter = await fitterFor(decay);
     const batch = { inputs: { t: x }, observed: noisyCurve, start: [1, 1, 0] };
@@ -259,6 +267,10 @@ describe('a true status', () => {
   });
 });
 
+test('a function in a string gets the arguments that a real one does', () => {
+  expect(defineModel({ ...line, formula: '([u, v], [w]) => u + v * w^2' }).predict([1, 2], [3])).toBe(19);
+});
+
 describe('wrong calls', () => {
   test.each([
     [{ formula: 'a + b * z' }, FormulaError, /z/],
@@ -278,6 +290,9 @@ describe('wrong calls', () => {
       [{ inputs: {} }, {}, /inputs.x is missing/],
       [{ inputs: { x, t: x } }, {}, /no "t" in inputs/],
       [{ observed: range(25) }, {}, /observed has 25 numbers. It needs 12 .* or 24/],
+      [{ observed: range(6) }, {}, /inputs.x has 12, observed has 6.*give points/],
+      [{ weights: [4] }, {}, /weights has 1.*give points/],
+      [{ lower: new Map([['a', 1]]) }, {}, /lower must be an object.*is a Map/],
       [{ start: [1, 2, 3] }, {}, /start has 3 numbers/],
       [{ start: undefined }, {}, /start needs a value for a, b/],
       [{ start: [1, 2, 3, 4] }, {}, /Give points/],

@@ -42,6 +42,14 @@ test.each([
   ['(x) => x[x[0]]', 'an index must be known at compile time'],
   ['(x) => x[0] | 0', 'Math.trunc'],
   ['(x) => x * 2', 'has an array'],
+  ['(a, b) => a * b', 'unpack an argument'],
+  ['({ a, b }) => a * b', 'square brackets'],
+  ['(x) => (0 < x[0] < 1 ? 1 : 2)', 'Write a range as'],
+  ['(x) => Math.max.apply(null, x)', 'f(...array)'],
+  ['(x) => Object.assign({}, x)', 'this has keys, values, entries'],
+  ['(x) => parseFloat(x[0])', 'parseFloat is not supported'],
+  ['(x) => x.find((v) => v > 0)', 'the result of find must be known at compile time'],
+  ['(x) => [1].find((v) => v > 1) * x[0]', 'no element meets'],
   ['(x) => x.sort()[0]', 'arrays have no "sort"'],
   ['(x) => x.filter((v) => v > 0).length', 'known at compile time'],
   ['(x) => { const r = []; if (x[0] > 0) r.push(1); return r.length; }', 'the length of an array'],
@@ -73,6 +81,20 @@ test.each([
   ['x[0] + * 2', 'at 1:8'],
   ['x[0] − 1', 'Write "-"'],
   ['x[0]²', 'Write "^2"'],
+  ['-1 <= x[0] < 1 ? 1 : 2', 'Write a range as'],
+  ['x[0].^2', 'without the point'],
+  ['x[0] if x[0] > 0 else 0', 'condition ? a : b'],
+  ['if(x[0] > 0, 1, 2)', 'condition ? a : b'],
+  ['x[0] > 0 and x[1] > 0', '"&&" for and'],
+  ['2 * |x[0]|', 'abs(a)'],
+  ['x[0] # first', 'comment starts with'],
+  ['f(x) = x[0]', 'only the right-hand side'],
+  ['y ~ x[0]', 'only the right-hand side'],
+  ['var * x[0]', 'a word of JavaScript'],
+  ['x[0] * in', 'a word of JavaScript'],
+  ['np.exp(x[0])', 'without a prefix'],
+  ['exp[x[0]]', 'Call it with round brackets'],
+  ['2 * [x[0] + 1]', 'Group terms with round brackets'],
   ['1,5 * x[0]', 'decimals with a point'],
   ['x[0]\nx[1]', 'is not used'],
   ['y = x[0]', 'only the right-hand side'],
@@ -97,6 +119,10 @@ describe('constants', () => {
     expect(messageOf('k', constants)).toContain('is a getter');
     expect(messageOf('count()', constants)).toContain('In the helper function count at 1:');
     expect(calls).toBe(0);
+  });
+
+  test('are never hidden by an input in silence', () => {
+    expect(messageOf('x[0]', { x: [5, 5] })).toContain('hides the constant');
   });
 
   test('cannot be changed, or be of any class', () => {
