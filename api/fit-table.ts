@@ -1,26 +1,16 @@
 /** From a table and a formula to a batch of fits, for `warptron fit`. Not an entry of the package. */
 import { InputError } from '../core/errors.js';
-import { freeNames } from '../core/objective/index.js';
 import type { DataTable } from '../problems/table/data-table.js';
 import { quoted } from '../problems/table/names.js';
-import { readTable, type TableOptions } from '../problems/table/read.js';
-import { defineModel, type Model, type ModelName, models } from './model.js';
+import { readTable } from '../problems/table/read.js';
+import { decode, encodingNamed } from '../problems/text/decode.js';
+import { counted } from '../problems/text/table.js';
+import { inputColumns, inputsOf, readyModel, settleConstants, type TableRequest } from './fit-table-names.js';
+import { defineModel, type Model } from './model.js';
 
 export { type PlottedFit, plotFits } from '../problems/fit/plot.js';
 export { formatCsv } from '../problems/table/write.js';
-
-export interface TableRequest extends Omit<TableOptions, 'expected'> {
-  /** A formula, or the name of a ready model. */
-  readonly model: string;
-  /** The parameters that have been given a start. */
-  readonly started: readonly string[];
-  /** The column of each input that is not named as its column is. */
-  readonly columns: ReadonlyMap<string, string>;
-  readonly y: string;
-  readonly group?: string;
-  readonly weights?: string;
-  readonly areCounts: boolean;
-}
+export { readyModel };
 
 /** The rows are sorted by group, and the groups stand in the order of their first rows. */
 export interface GroupedTable {
@@ -31,54 +21,13 @@ export interface GroupedTable {
   readonly observed: Float64Array;
   readonly weights?: Float64Array;
   readonly titles: { readonly inputs: readonly string[]; readonly observed: string };
-  /** How many rows lack a value, and where the first gap is. */
-  readonly gaps?: { readonly rows: number; readonly first: string };
+  /** What was left out of the table, or read in one of two ways. */
+  readonly notes: readonly string[];
 }
 
-export function readyModel(text: string): Model | undefined {
-  const name = text.trim().toLowerCase();
-  return Object.hasOwn(models, name) ? models[name as ModelName] : undefined;
-}
-
-/** The names in a formula that must be columns, and those such as `e` that may be. */
-function inputsOf({ model, started, columns }: TableRequest): {
-  needed: readonly string[];
-  optional: readonly string[];
-} {
-  const ready = readyModel(model);
-  const free = ready ? [] : freeNames(model);
-  const names = ready?.parameters ?? free.map(({ name }) => name);
-  const others = free.filter(({ name }) => !started.includes(name));
-  if (!ready && started.length === 0) {
-    throw new InputError(
-      `The formula's parameters need a start, as in --start a=1,tau=2. The ready models need none: ${Object.keys(models).join(', ')}.`,
-    );
-  }
-  const stray = started.find((name) => !names.includes(name));
-  if (stray)
-    throw new InputError(
-      `${stray} has a start, and is not in the model. That has ${names.join(', ') || 'no names'}.`,
-    );
-  const needed =
-    ready?.inputs ??
-    others.filter(({ name, builtIn }) => !builtIn || columns.has(name)).map(({ name }) => name);
-  const unknown = [...columns.keys()].find((name) => !needed.includes(name));
-  if (unknown)
-    throw new InputError(
-      `--input names ${unknown}, which is not an input of the model. That has ${needed.join(', ') || 'none'}.`,
-    );
-  return { needed, optional: others.map(({ name }) => name).filter((name) => !needed.includes(name)) };
-}
-
-function inputColumn(table: DataTable, name: string, { model, columns }: TableRequest): number {
-  if (columns.has(name)) return table.require(columns.get(name)!, ' for --input');
-  const place = table.find(name);
-  if (place !== undefined) return place;
-  const otherwise = readyModel(model) ? '' : ` If it is a parameter, add it to --start, as in ${name}=1.`;
-  throw new InputError(
-    `The model uses ${name}, and no column has that name. ${table.describeHeader()} Name its column with --input ${name}=COLUMN.${otherwise}`,
-  );
-}
+const beyondAscii = /[^\p{ASCII}…]/u;
+const encodingDoubt =
+  'The file is not UTF-8, and was read as Windows-1252. If that garbles it, name its encoding, as in --encoding gbk, shift_jis or windows-1251.';
 
 /** Each row's place once the rows are sorted by group. */
 function sortByGroup(
@@ -108,16 +57,35 @@ function refuseNegative(table: DataTable, column: number, values: Float64Array, 
     throw new InputError(`${table.where(row, column)}: ${values[row]} is negative, and ${what} cannot be.`);
 }
 
-function groupTable(table: DataTable, request: TableRequest, names: readonly string[]): GroupedTable {
+function gapNotes(table: DataTable, used: readonly number[], values: readonly Float64Array[]): string[] {
+  let rows = 0;
+  let first: string | undefined;
+  for (let row = 0; row < table.length; row++) {
+    const gap = values.findIndex((column) => Number.isNaN(column[row]));
+    if (gap < 0) continue;
+    rows++;
+    first ??= table.where(row, used[gap]);
+  }
+  return first ? [`Left out ${counted(rows, 'row')} with a missing value. The first: ${first}.`] : [];
+}
+
+/** Only the names of groups reach the results, so a guess at the encoding matters only if it shows in one. */
+function encodingNotes(table: DataTable, column: number): string[] {
+  const names = table.texts(column);
+  const row = names.findIndex((name) => beyondAscii.test(name));
+  return row < 0 ? [] : [`${table.where(row, column)} reads ${quoted(names[row])}. ${encodingDoubt}`];
+}
+
+function groupTable(
+  table: DataTable,
+  request: TableRequest,
+  names: readonly string[],
+  isGuess: boolean,
+): GroupedTable {
   const y = table.require(request.y, ' for --y');
   const group = request.group === undefined ? undefined : table.require(request.group, ' for --group');
   const weight = request.weights === undefined ? [] : [table.require(request.weights, ' for --weights')];
-  const inputs = names.map((name) => inputColumn(table, name, request));
-  const echo = names.find((name, k) => inputs[k] === y && !request.columns.has(name));
-  if (echo)
-    throw new InputError(
-      `The model's ${echo} would be the column ${quoted(table.titles[y])}, which is the one to be fitted. Name its column with --input ${echo}=COLUMN, or another with --y.`,
-    );
+  const inputs = inputColumns(table, names, y, request);
   const model =
     readyModel(request.model) ??
     defineModel({ parameters: request.started, inputs: names, formula: request.model });
@@ -126,11 +94,6 @@ function groupTable(table: DataTable, request: TableRequest, names: readonly str
   const values = used.map((column) => table.numbers(column));
   if (request.areCounts) refuseNegative(table, y, values[0], 'a count for the Poisson loss');
   if (weight.length > 0) refuseNegative(table, weight[0], values.at(-1)!, 'a weight');
-  let gaps: { rows: number; first: string } | undefined;
-  for (let row = 0; row < table.length; row++) {
-    const gap = values.findIndex((column) => Number.isNaN(column[row]));
-    if (gap >= 0) (gaps ??= { rows: 0, first: table.where(row, used[gap]) }).rows++;
-  }
 
   const { groups, points, places } = sortByGroup(table, group);
   const [observed, ...rest] = values.map((column) => {
@@ -146,7 +109,10 @@ function groupTable(table: DataTable, request: TableRequest, names: readonly str
     observed,
     weights: rest[names.length],
     titles: { inputs: inputs.map((column) => table.titles[column]), observed: table.titles[y] },
-    gaps,
+    notes: [
+      ...(isGuess && group !== undefined ? encodingNotes(table, group) : []),
+      ...gapNotes(table, used, values),
+    ],
   };
 }
 
@@ -160,9 +126,18 @@ export function tableReader(request: TableRequest): (bytes: Uint8Array) => Group
   const expected = [y, group, weights, ...needed.map((name) => columns.get(name) ?? name)].filter(
     (name) => name !== undefined,
   );
+  const encoding = request.encoding === undefined ? undefined : encodingNamed(request.encoding);
   return (bytes) => {
-    const table = readTable(bytes, { expected, delimiter, decimal });
-    const shadowing = optional.filter((name) => table.titles.includes(name) && name !== y);
-    return groupTable(table, request, [...needed, ...shadowing]);
+    const { text, isGuess } = decode(bytes, encoding);
+    try {
+      const table = readTable(text, { expected, delimiter, decimal });
+      const { inputs, notes } = settleConstants(table, optional, request);
+      const grouped = groupTable(table, request, [...needed, ...inputs], isGuess);
+      return { ...grouped, notes: [...notes, ...grouped.notes] };
+    } catch (error) {
+      if (isGuess && error instanceof InputError && beyondAscii.test(error.message))
+        error.message += ` ${encodingDoubt}`;
+      throw error;
+    }
   };
 }

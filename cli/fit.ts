@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { bounds, columns, delimiter, type FitFlags, tolerance, values } from './fit/flags.js';
+import { bounds, columns, delimiter, type FitFlags, oneColumn, tolerance, values } from './fit/flags.js';
 import { addBackendOptions, fileName, positiveInteger, positiveNumber } from './shared/options.js';
 
 const EXAMPLES = `
@@ -23,7 +23,7 @@ export function addFitCommand(program: Command): void {
       'a formula over parameters and columns, or the name of a ready model',
     )
     .option('--y <column>', 'the column to fit', 'y')
-    .option('--group <column>', 'one fit for each value in this column (default: one fit)')
+    .option('--group <column>', 'one fit for each value in this column (default: one fit)', oneColumn)
     .option('--start <a=1,...>', 'the parameters, and where they start', values)
     .option('--fix <a=1,...>', 'parameters that keep these values', values)
     .option('--lower <a=0,...>', 'lower bounds', bounds)
@@ -43,6 +43,7 @@ export function addFitCommand(program: Command): void {
     )
     .option('--tolerance <share>', 'the step left, relative to the residuals (default: 1e-6)', tolerance)
     .option('--max-iterations <count>', 'for each fit (default: 2000)', positiveInteger)
+    .option('--encoding <name>', 'such as gbk or shift_jis (default: Unicode, or else windows-1252)')
     .option('--delimiter <character>', 'what separates the cells (default: detected)', delimiter)
     .addOption(
       new Option('--decimal <mark>', 'the decimal mark (default: detected)').choices(['point', 'comma']),

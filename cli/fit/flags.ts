@@ -16,6 +16,7 @@ export interface FitFlags extends BackendFlags {
   threshold?: number;
   tolerance?: number;
   maxIterations?: number;
+  encoding?: string;
   delimiter?: string;
   decimal?: 'point' | 'comma';
   json?: boolean;
@@ -55,6 +56,12 @@ export const bounds = assignments('a=0,tau=1e-3', (text) =>
   INFINITY.test(text) ? (text[0] === '-' ? -Infinity : Infinity) : finite(text),
 );
 export const columns = assignments('t=minutes', (text) => text || undefined);
+
+/** A second `--group` would replace the first, and so merge groups in silence. */
+export function oneColumn(text: string, earlier?: string): string {
+  if (earlier === undefined || earlier === text) return text;
+  throw new InvalidArgumentError('Groups come from one column. Join the two in the table.');
+}
 
 export function tolerance(text: string): number {
   const value = finite(text) ?? -1;

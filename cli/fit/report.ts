@@ -83,9 +83,9 @@ export class FitReport {
     return lines;
   }
 
-  /** What a reader of the numbers should know: rows that were left out, failures, and standard errors that are lacking. */
+  /** What a reader of the numbers should know: how the table was read, failures, and standard errors that are lacking. */
   notes(): string[] {
-    const { gaps, groups } = this.data;
+    const { notes, groups } = this.data;
     const byMessage = new Map<string, string[]>();
     this.fits.forEach(({ status, message, standardErrors }, k) => {
       if (status === 'converged' && !standardErrors.some(Number.isNaN)) return;
@@ -97,9 +97,7 @@ export class FitReport {
       return names[0] === '' ? message : `${names.slice(0, GROUPS_IN_NOTE).join(', ')}${more}: ${message}`;
     });
     return [
-      ...(gaps
-        ? [`Left out ${counted(gaps.rows, 'row')} with a missing value. The first: ${gaps.first}.`]
-        : []),
+      ...notes,
       ...remarks,
       ...(this.failures > 0 && groups.length > 1
         ? [`${fixed(this.failures)} of ${counted(groups.length, 'fit')} did not converge.`]

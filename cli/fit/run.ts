@@ -76,6 +76,7 @@ export async function runFit(data: string | undefined, flags: FitFlags): Promise
     group: flags.group,
     weights: flags.weights,
     areCounts: flags.loss === 'poisson',
+    encoding: flags.encoding,
     delimiter: flags.delimiter,
     decimal: flags.decimal && (flags.decimal === 'point' ? '.' : ','),
   });

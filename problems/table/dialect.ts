@@ -35,10 +35,15 @@ export function withoutTrailingBlanks(cells: readonly string[]): string[] {
   return cells.slice(0, cells.findLastIndex((cell) => cell !== '') + 1);
 }
 
-/** NumPy and gnuplot write the header as a comment. */
+/** NumPy, gnuplot and MATLAB write the header as a comment. Between spaces, a unit belongs to the title before it. */
 export function titlesOf(cells: readonly string[], delimiter: string): string[] {
-  const titles = withoutTrailingBlanks(cells);
-  if (delimiter === ' ' && titles[0] === '#') return titles.slice(1);
+  const titles: string[] = [];
+  for (const cell of withoutTrailingBlanks(cells)) {
+    if (delimiter === ' ' && titles.length > 0 && /^(\(.*\)|\[.*\])$/.test(cell))
+      titles.push(`${titles.pop()} ${cell}`);
+    else titles.push(cell);
+  }
+  if (delimiter === ' ' && /^[#%]$/.test(titles[0])) return titles.slice(1);
   return titles.map((title, place) => (place === 0 ? title.replace(/^#\s*(?=\S)/, '') : title));
 }
 

@@ -51,8 +51,9 @@ export function readTable(input: TextOrBytes, options: TableOptions = {}): DataT
       return;
     // Files that were joined end to end repeat the header.
     if (cells.length === header.length && cells.every((cell, place) => cell === header[place])) return;
-    if (cells.length > titles.length || (raw.length === 1 && titles.length > 1))
-      throw lengthError(row, cells, titles, delimiter);
+    // Spaces leave no trace of an empty cell, so the cells of a short row may belong to any column.
+    const isShort = raw.length < titles.length && (raw.length === 1 || delimiter === ' ');
+    if (cells.length > titles.length || isShort) throw lengthError(row, cells, titles, delimiter);
     if (rowNumbers.length * titles.length >= mostCells)
       throw new InputError(`Row ${row}: a table may have ${mostCells} cells. Split the file.`);
     columns.forEach((column, place) => column.push(cells[place] ?? ''));
@@ -85,6 +86,10 @@ function lengthError(
   titles: readonly string[],
   delimiter: string,
 ): InputError {
+  if (cells.length < titles.length && cells.length > 1)
+    return new InputError(
+      `Row ${row} has ${cells.length} cells between spaces, and the header has ${titles.length}. Write NA for a missing value, and put quotes around a title with a space in it.`,
+    );
   if (cells.length < titles.length)
     return new InputError(
       `Row ${row}, column 1: ${quoted(cells[0])} stands alone, and the header has ${titles.length} columns. Complete the row, remove it, or start it with "# ".`,

@@ -5,6 +5,8 @@ export type TextOrBytes = string | ArrayBuffer | ArrayBufferView;
 /** What bytes 0x80 to 0x9f mean in Windows-1252. Some Node 20 releases decode them as Latin-1. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
+const UTF8_MARK = '\xef\xbb\xbf';
+
 /** A character of UTF-8 beyond ASCII, or else one high byte. */
 const SEQUENCE_OR_BYTE =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
@@ -19,13 +21,50 @@ const BINARY_FORMATS: [signature: string, description: string][] = [
   ['%PDF-', 'a PDF document'],
 ];
 
+/** Windows's and Python's names for encodings that `TextDecoder` knows by others. */
+const CODE_PAGES = new Map([
+  ['cp874', 'windows-874'],
+  ['cp932', 'shift_jis'],
+  ['cp936', 'gbk'],
+  ['cp949', 'euc-kr'],
+  ['cp950', 'big5'],
+  ['latin-1', 'latin1'],
+]);
+
+export interface Decoded {
+  readonly text: string;
+  /** Nothing in the bytes tells one legacy encoding from another, so what is beyond ASCII may be garbled. */
+  readonly isGuess: boolean;
+}
+
 /**
- * Text from a file's bytes: UTF-8, UTF-16 or UTF-32 by their marks, UTF-16 by its zero bytes, and
- * Windows-1252 (which covers Latin-1) for whatever is not valid UTF-8. The mark is dropped; line endings stay.
+ * Text from a file's bytes: UTF-8, UTF-16 or UTF-32 by their marks, or else in the named encoding. Without one, UTF-16
+ * by its zero bytes, and Windows-1252 (which covers Latin-1) for whatever is not valid UTF-8. The mark is dropped; line
+ * endings stay.
  */
+export function decode(input: TextOrBytes, encoding?: string): Decoded {
+  const { text, isGuess } =
+    typeof input === 'string' ? certain(input) : decodeBytes(asBytes(input), encoding);
+  return { text: text.replace(/^\ufeff+/, ''), isGuess };
+}
+
 export function decodeText(input: TextOrBytes): string {
-  const text = typeof input === 'string' ? input : decodeBytes(asBytes(input));
-  return text.replace(/^\ufeff+/, '');
+  return decode(input).text;
+}
+
+/** The standard name of an encoding. */
+export function encodingNamed(label: string): string {
+  try {
+    return new TextDecoder(CODE_PAGES.get(label.toLowerCase()) ?? label).encoding;
+  } catch {
+    throw new InputError(
+      `There is no encoding ${JSON.stringify(label)}. Some that there are: utf-8, windows-1250, windows-1251, windows-1252, gbk, big5, shift_jis, euc-kr.`,
+    );
+  }
+}
+
+function certain(text: string): Decoded {
+  return { text, isGuess: false };
 }
 
 function asBytes(input: ArrayBuffer | ArrayBufferView): Uint8Array {
@@ -35,35 +74,57 @@ function asBytes(input: ArrayBuffer | ArrayBufferView): Uint8Array {
   throw new InputError(`Expected a file's text or bytes, but got ${input === null ? 'null' : typeof input}.`);
 }
 
-function decodeBytes(bytes: Uint8Array): string {
+function decodeBytes(bytes: Uint8Array, encoding: string | undefined): Decoded {
   const head = String.fromCharCode(...bytes.subarray(0, 16));
   for (const [signature, description] of BINARY_FORMATS) {
     if (head.startsWith(signature)) throw new InputError(`The file is not text: it is ${description}.`);
   }
-  if (head.startsWith('\xff\xfe\0\0')) return decodeUtf32(bytes, true);
-  if (head.startsWith('\0\0\xfe\xff')) return decodeUtf32(bytes, false);
-  if (head.startsWith('\xff\xfe')) return new TextDecoder('utf-16le').decode(bytes);
-  if (head.startsWith('\xfe\xff')) return new TextDecoder('utf-16be').decode(bytes);
+  if (head.startsWith('\xff\xfe\0\0')) return certain(decodeUtf32(bytes, true));
+  if (head.startsWith('\0\0\xfe\xff')) return certain(decodeUtf32(bytes, false));
+  if (head.startsWith('\xff\xfe')) return certain(new TextDecoder('utf-16le').decode(bytes));
+  if (head.startsWith('\xfe\xff')) return certain(new TextDecoder('utf-16be').decode(bytes));
+  if (encoding !== undefined && !head.startsWith(UTF8_MARK))
+    return certain(decodeAs(bytes, encodingNamed(encoding)));
   const unmarked = unmarkedUtf16(bytes);
-  if (unmarked) return new TextDecoder(unmarked).decode(bytes);
+  if (unmarked) return certain(new TextDecoder(unmarked).decode(bytes));
   try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return certain(new TextDecoder('utf-8', { fatal: true }).decode(bytes));
   } catch {
-    return decodeLegacy(bytes);
+    return { text: decodeLegacy(bytes), isGuess: true };
   }
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string): string {
+  if (encoding === 'windows-1252') return asWindows1252(asLatin1(bytes));
+  // Where a legacy encoding has no character, Node's decoders give a control code. Ctrl-Z may also end a file.
+  const text = new TextDecoder(encoding).decode(bytes);
+  // oxlint-disable-next-line no-control-regex -- those codes are what is sought
+  const fault = text.search(/[\ufffd\x80-\x9f]|\x1a(?!$)/);
+  if (fault < 0) return text;
+  const line = text.slice(0, fault).split(/\r\n?|\n/).length;
+  throw new InputError(
+    `Line ${line} cannot be read as ${encoding}. The file has another encoding, or is damaged.`,
+  );
+}
+
+/** One character for each byte. */
+function asLatin1(bytes: Uint8Array): string {
+  return new TextDecoder('utf-16le').decode(Uint16Array.from(bytes));
+}
+
+function asWindows1252(latin1: string): string {
+  return latin1.replace(/[\x80-\x9f]/g, (found) => WINDOWS_1252[found.charCodeAt(0) - 0x80]);
 }
 
 /** Windows-1252; but a file that is mostly UTF-8 stays so, and only its stray bytes are read that way. */
 function decodeLegacy(bytes: Uint8Array): string {
-  const raw = new TextDecoder('utf-16le').decode(Uint16Array.from(bytes));
+  const raw = asLatin1(bytes);
   let surplus = 0;
   for (const [found] of raw.matchAll(SEQUENCE_OR_BYTE)) surplus += found.length > 1 ? 1 : -1;
-  const isUtf8 = surplus >= 0 || raw.startsWith('\xef\xbb\xbf');
+  if (surplus < 0 && !raw.startsWith(UTF8_MARK)) return asWindows1252(raw);
   const utf8 = new TextDecoder('utf-8');
-  return raw.replace(isUtf8 ? SEQUENCE_OR_BYTE : /[\x80-\x9f]/g, (found, at: number) =>
-    found.length > 1
-      ? utf8.decode(bytes.subarray(at, at + found.length))
-      : (WINDOWS_1252[bytes[at] - 0x80] ?? found),
+  return raw.replace(SEQUENCE_OR_BYTE, (found, at: number) =>
+    found.length > 1 ? utf8.decode(bytes.subarray(at, at + found.length)) : asWindows1252(found),
   );
 }
 

@@ -70,6 +70,14 @@ test('bounds, weights and a loss reach the fit', () => {
   expect(mean('--loss', 'poisson').standardErrors.m).toBeCloseTo(Math.sqrt(5 / 3), 5);
 });
 
+test('--encoding names a legacy encoding, and without it a note says what was guessed', () => {
+  const { fit } = withTable(Buffer.from('well,y\n\xd1\xf9,1\n\xd1\xf9,3\n', 'latin1'));
+  const mean = ['--model', 'm', '--start', 'm=1', '--group', 'well', '--json'];
+  const { stdout, stderr } = fit(...mean, '--encoding', 'gbk');
+  expect([JSON.parse(stdout)[0].group, stderr]).toEqual(['样', '']);
+  expect(fit(...mean).stderr).toMatch(/Row 2, column 1 .*--encoding/);
+});
+
 test('a group that fails gives status 1 and a reason, and the others their fits', () => {
   const { status, stdout, stderr } = withTable(`${table}empty,1,NA\n`).fit(...formula, '--json');
   expect(status).toBe(1);
@@ -90,6 +98,8 @@ test.each([
   [['--start', 'k=1'], /k has a start, and is not in the model/],
   [['--start', 'k=1,5'], /Write it as a=1/],
   [['--lower', 'tau=3', '--upper', 'tau=1'], /bounds of tau/],
+  [['--group', 'plate'], /Groups come from one column/],
+  [['--encoding', 'ansi'], /no encoding "ansi"/],
   [['--out', 'data.csv'], /also an input/],
 ])('%j is refused', (args, message) => {
   const { fit, read } = withTable();

@@ -15,6 +15,18 @@ function contents(input, options = { expected: ['well', 't', 'y'] }) {
   return { well: table.texts(table.require('well')), t: numbers('t'), y: numbers('y') };
 }
 
+function read(bytes, changes) {
+  const request = {
+    model: 'a * t',
+    started: ['a'],
+    columns: new Map(),
+    y: 'y',
+    group: 'well',
+    areCounts: false,
+  };
+  return tableReader({ ...request, ...changes })(Buffer.from(bytes));
+}
+
 const forms = {
   clean,
   'a byte-order mark': Buffer.from(`\ufeff${clean}`),
@@ -30,6 +42,10 @@ const forms = {
   'stray spaces': clean.replaceAll(',', ' ,\u00a0 '),
   'spaces before quotes': clean.replace('1234.5', '  "1,234.5"'),
   'aligned columns': clean.replace('B 2', '"B 2"').replaceAll(',', '   ').replaceAll('\n', ' \n  '),
+  'spaces, and units in a commented header': clean
+    .replace('B 2', '"B 2"')
+    .replace('well,t,y', '% well,t (s),y [mV]')
+    .replaceAll(',', '  '),
   'other case and units': clean.replace('well,t,y', 'WELL,T (s),Y'),
   'empty rows': `\n\n${clean.replaceAll('\n', '\n\n,,\n')}`,
   'a title': `Plate 7, run of 3 May\n\n${clean}`,
@@ -71,6 +87,8 @@ test.each([
   ['well,t,y\na,1,2\na,1,5,2', /Row 3, column 4: .* decimal comma/],
   ['well,t,y\na,1,2\na;2;3', /Row 3, column 1: .* stands alone/],
   ['well,t,y\na,1,2\na,"2,3\na,3,4', /Row 3, column 2: a quote is opened/],
+  ['run no  well  t  y\n1  a  1  2', /Row 2 has 4 cells between spaces, and the header has 5/],
+  ['well  t  y\na  1  2\na     3', /Row 3 has 2 cells between spaces/],
   ['well,t,y,y\na,1,2,3', /columns 3 \("y"\) and 4 \("y"\)/],
   ['a,1,2\na,2,3', /no column "well".*add a first row/],
   ['well,t,y\n', /no rows below its header/],
@@ -91,15 +109,65 @@ test('text that a spreadsheet would run stays text, and numbers stay numbers', (
   );
 });
 
-describe('properties', () => {
-  const read = tableReader({
-    model: 'a * t',
-    started: ['a'],
-    columns: new Map(),
-    y: 'y',
-    group: 'well',
-    areCounts: false,
+describe('encodings', () => {
+  const withName = (hex) =>
+    Buffer.concat([Buffer.from('well,t,y\nA,1,2\n'), Buffer.from(hex, 'hex'), Buffer.from(',1,2\n')]);
+
+  test.each([
+    ['gbk', 'd1f9c6b7', '样品'],
+    ['Shift-JIS', '837c955c', 'ポ表'],
+    ['cp950', 'bccbab7e', '樣品'],
+    ['euc-kr', 'bdc3b7e1', '시료'],
+    ['windows-1250', 'a3f3649f', 'Łódź'],
+    ['latin1', '80fc', '€ü'],
+  ])('%s is read when it is named, and gets a note when it is not', (encoding, hex, name) => {
+    expect(read(withName(hex), { encoding })).toMatchObject({ groups: ['A', name], notes: [] });
+    expect(read(withName(hex)).notes).toEqual([
+      expect.stringMatching(/^Row 3, column 1 .*Windows-1252.*--encoding/),
+    ]);
   });
+
+  test('a guess that reaches no result has no note', () => {
+    expect(read(Buffer.from('well,t (µs),y\nA,1,2\n', 'latin1')).notes).toEqual([]);
+    expect(read(clean).notes).toEqual([]);
+  });
+
+  test('a byte-order mark outranks the name', () => {
+    for (const form of ['a byte-order mark', 'UTF-16 with tabs'])
+      expect(read(forms[form], { encoding: 'gbk' }).groups).toEqual(['Müller', 'B 2']);
+  });
+
+  test('a wrong or unknown encoding is refused', () => {
+    for (const encoding of ['utf-8', 'gbk', 'shift_jis'])
+      expect(() => read(withName('fc'), { encoding })).toThrow(`Line 3 cannot be read as ${encoding}`);
+    expect(() => read(clean, { encoding: 'ansi' })).toThrow(/no encoding "ansi"/);
+    expect(() => read(Buffer.from('\xd7\xe9,t,y\nA,1,2', 'latin1'), { group: '组' })).toThrow(
+      /no column "组".*--encoding/,
+    );
+  });
+});
+
+describe('the names in a formula', () => {
+  test.each([
+    ['a * E', 'E (eV)', ['E'], []],
+    ['a * E', 'energy', [], [/E is the mathematical constant/]],
+    ['a * e', 'e', ['e'], [/e is the column "e".*Math.E/]],
+    ['a * e', 'E', [], [/e is the mathematical constant/]],
+    ['a * e * pi', 'error', [], []],
+  ])('%s with a column %s has the inputs %j', (model, title, inputs, notes) => {
+    const table = read(`well,${title},y\nA,1,2`, { model });
+    expect(table.model.inputs).toEqual(inputs);
+    expect(table.notes).toEqual(notes.map((note) => expect.stringMatching(note)));
+  });
+
+  test.each([
+    ['a * exp(-t / T)', /t and T would both be the column "t"/],
+    ['a * np.exp(-t)', /without a prefix/],
+    ['t => a * t', /has an array/],
+  ])('%s is refused', (model, message) => expect(() => read(clean, { model })).toThrow(message));
+});
+
+describe('properties', () => {
   const endsWell = (bytes) => {
     try {
       const { points, observed, inputs } = read(bytes);
