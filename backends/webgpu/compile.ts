@@ -11,6 +11,8 @@ import { expectedWork, repetitionInWarp } from './work.js';
 export interface Target extends ShaderTarget {
   readonly instanceWork: number;
   readonly dispatchWork: number;
+  /** Rejects a shader that the driver must not be given. */
+  readonly vet?: (name: string, code: string) => Promise<void>;
 }
 
 export interface CompiledKernel extends Omit<Shader, 'code'> {
@@ -55,6 +57,7 @@ function createPipeline(
 
 export async function compileProgram(gpu: Gpu, program: Program, target: Target): Promise<CompiledProgram> {
   const { banks, kernels } = generateShaders(program, target);
+  for (const { source, code } of kernels) await target.vet?.(source.name, code);
   const compiled = kernels.map(async (kernel): Promise<[string, CompiledKernel]> => {
     const { source, laidOut, code: _code, ...shader } = kernel;
     const repetition = 'workgroup' in laidOut ? repetitionInWarp(source, laidOut.workgroup.width) : 1;

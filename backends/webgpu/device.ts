@@ -8,9 +8,10 @@ import { doubleSingleGrowth, lowerDoubleSingle } from '../../core/passes/double-
 import { checkDoubleSingle } from '../../core/passes/double-single-check.js';
 import { pairedExecutable } from '../../core/passes/double-single-host.js';
 import { compileProgram, type Target } from './compile.js';
-import { firstLine, Gpu } from './gpu.js';
+import { Gpu, requestDevice } from './gpu.js';
 import { bytesPerNumber } from './memory.js';
 import { WebgpuSession } from './session.js';
+import { swiftShaderGuard } from './swiftshader.js';
 
 /** An adapter gives one device, so each call requests a new one. It rejects with a `BackendError`. */
 export type AdapterSource = (choice?: string) => Promise<GPUAdapter>;
@@ -36,14 +37,6 @@ const budgets = {
   loopCapped: { instanceWork: 2 ** 15, dispatchWork: 2 ** 27, pieceLength: 2 ** 18 },
 };
 
-/** Each starts at a modest default, whatever the adapter could do. */
-const raisedLimits = [
-  'maxBufferSize',
-  'maxStorageBufferBindingSize',
-  'maxStorageBuffersPerShaderStage',
-  'maxComputeWorkgroupStorageSize',
-] as const;
-
 function nameOf({ info }: GPUAdapter): string {
   return [info.vendor, info.architecture, info.device, info.description].filter(Boolean).join(' ');
 }
@@ -58,17 +51,6 @@ function describe(adapter: GPUAdapter): string {
   // A hardware adapter's description is often only its driver's version.
   const name = (software && adapter.info.description) || nameOf(adapter);
   return `${name || 'WebGPU'}${software ? ' (software)' : ''}`;
-}
-
-async function requestDevice(adapter: GPUAdapter, subgroups: boolean): Promise<GPUDevice> {
-  try {
-    return await adapter.requestDevice({
-      requiredFeatures: subgroups ? ['subgroups'] : [],
-      requiredLimits: Object.fromEntries(raisedLimits.map((name) => [name, adapter.limits[name]])),
-    });
-  } catch (cause) {
-    throw new BackendError(`The WebGPU adapter gave no device: ${firstLine(cause)}`, { cause });
-  }
 }
 
 function checkFits(
@@ -97,7 +79,7 @@ function checkFits(
 function createDevice(
   adapter: GPUAdapter,
   gpu: Gpu,
-  { precision = 'f32', layout = 'auto' }: DeviceOptions,
+  { precision = 'f32', layout = 'auto', adapter: choice }: DeviceOptions,
   tuning: Tuning,
 ): Device {
   const { features, limits: has } = gpu.device;
@@ -119,6 +101,7 @@ function createDevice(
     watchLoops,
     instanceWork: Math.floor(budget.instanceWork / (watchLoops ? 1 : growth)),
     dispatchWork: budget.dispatchWork / growth,
+    vet: /swiftshader/i.test(nameOf(adapter)) ? swiftShaderGuard(precision, choice) : undefined,
   };
   const bindable = Math.min(has.maxStorageBufferBindingSize, has.maxBufferSize) / bytesPerNumber;
   const mostInBuffer = Math.floor(Math.min(longestBuffer, bindable));

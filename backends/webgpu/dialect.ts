@@ -29,8 +29,9 @@ export const wgsl: Omit<Dialect, 'load' | 'store'> = {
     and: (a, b) => `${a} & ${b}`,
     or: (a, b) => `${a} | ${b}`,
     round: (a) => `round(${a})`,
-    powerOfTwo: (a) => `bitcast<f32>((i32(${a}) + 127) << 23u)`,
-    exponent: (a) => `f32(i32(${magnitudeBits(a)} >> 23u) - 127)`,
+    // Adding 2^23 puts a whole number in the lowest bits. Without `i32()` and shifts, SwiftShader compiles in a third of the time.
+    powerOfTwo: (a) => `bitcast<f32>(bitcast<u32>(${a} + ${2 ** 23 + 127}f) * ${2 ** 23}u)`,
+    exponent: (a) => `f32(bitcast<i32>(${a}) & 0x7f800000) * 0x1p-23f - 127.0f`,
     toReal: (a) => `f32(${a})`,
     toInt: (a) => `i32(floor(${a}))`,
     // A compiler may assume that every number is finite, and fold any test that is not on the bits.

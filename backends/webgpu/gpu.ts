@@ -91,3 +91,22 @@ export class Gpu {
     this.device.destroy();
   }
 }
+
+/** Each starts at a modest default, whatever the adapter could do. */
+const raisedLimits = [
+  'maxBufferSize',
+  'maxStorageBufferBindingSize',
+  'maxStorageBuffersPerShaderStage',
+  'maxComputeWorkgroupStorageSize',
+] as const;
+
+export async function requestDevice(adapter: GPUAdapter, subgroups: boolean): Promise<GPUDevice> {
+  try {
+    return await adapter.requestDevice({
+      requiredFeatures: subgroups ? ['subgroups'] : [],
+      requiredLimits: Object.fromEntries(raisedLimits.map((name) => [name, adapter.limits[name]])),
+    });
+  } catch (cause) {
+    throw new BackendError(`The WebGPU adapter gave no device: ${firstLine(cause)}`, { cause });
+  }
+}

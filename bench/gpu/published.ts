@@ -1,11 +1,9 @@
 /**
  * The published bound-constrained problems of `../shared` on WebGPU, with up to 5,000 iterations.
- * Arguments are the precisions to try, by default `f32 f32x2`. SwiftShader can take many minutes to compile a
- * long shader, and `--lines N` leaves out the problems whose shader has more than N lines.
+ * Arguments are the precisions to try, by default `f32 f32x2`.
  */
 import { existsSync, readFileSync } from 'node:fs';
-import { parseArgs } from 'node:util';
-import { minimize } from '../../api/index.js';
+import { BackendError, minimize } from '../../api/index.js';
 import type { Precision } from '../../core/index.js';
 import { parseSource } from '../../core/objective/index.js';
 import { printTable } from '../support/table.js';
@@ -32,25 +30,13 @@ function shortfall({ objective, minima, otherLocalMinima }: Published, x: number
   return Math.min(...gaps);
 }
 
-const { values: flags, positionals } = parseArgs({
-  allowPositionals: true,
-  options: { lines: { type: 'string' } },
-});
-
-class TooLong extends Error {}
-
-function refuseLong(code: string): string {
-  if (code.split('\n').length > Number(flags.lines ?? Infinity)) throw new TooLong();
-  return code;
-}
-
 interface Outcome {
   readonly name: string;
   readonly converged: boolean;
   readonly gap: number;
 }
 
-async function attempt(problem: Published, precision: Precision): Promise<Outcome[]> {
+async function attempt(problem: Published, precision: Precision): Promise<Outcome> {
   const { name, objective, start } = problem;
   try {
     const { x, status, iterations } = await minimize(objective, {
@@ -58,30 +44,30 @@ async function attempt(problem: Published, precision: Precision): Promise<Outcom
       lower: problem.lower.map((bound) => bound ?? -Infinity),
       upper: problem.upper.map((bound) => bound ?? Infinity),
       maxIterations: 5000,
-      backend: instrumented({ rewrite: refuseLong }),
+      backend: instrumented(),
       precision,
     });
     const gap = shortfall(problem, x);
     console.error(
       `${precision} ${name}: ${status} after ${iterations}, ${gap.toExponential(0)} from the minimum`,
     );
-    return [{ name, converged: status === 'converged', gap }];
+    return { name, converged: status === 'converged', gap };
   } catch (error) {
-    if (!((error as Error).cause instanceof TooLong)) throw error;
-    console.error(`${precision} ${name}: left out`);
-    return [];
+    if (!(error instanceof BackendError)) throw error;
+    console.error(`${precision} ${name}: ${error.message}`);
+    return { name, converged: false, gap: NaN };
   }
 }
 
 async function tally(problems: readonly Published[], precision: Precision): Promise<string[]> {
   const outcomes: Outcome[] = [];
-  for (const problem of problems) outcomes.push(...(await attempt(problem, precision)));
+  for (const problem of problems) outcomes.push(await attempt(problem, precision));
   const solved = (within: number): Outcome[] =>
     outcomes.filter(({ converged, gap }) => converged && gap <= within);
   const missed = outcomes.filter((outcome) => !solved(1e-6).includes(outcome)).map(({ name }) => name);
   return [
     precision,
-    `${outcomes.length} of ${problems.length}`,
+    String(outcomes.length),
     ...[1e-6, 1e-4, Infinity].map((within) => String(solved(within).length)),
     missed.join(', '),
   ];
@@ -91,7 +77,7 @@ if (existsSync(file)) {
   const problems = JSON.parse(readFileSync(file, 'utf8')) as Published[];
   problems.sort((a, b) => a.start.length - b.start.length);
   const rows: string[][] = [];
-  const precisions = positionals.length > 0 ? positionals : ['f32', 'f32x2'];
+  const precisions = process.argv.length > 2 ? process.argv.slice(2) : ['f32', 'f32x2'];
   for (const precision of precisions) rows.push(await tally(problems, precision as Precision));
   printTable(['Precision', 'Tried', 'Solved to 1e-6', 'To 1e-4', 'Converged', 'Missed at 1e-6'], rows);
 } else console.log('Skipped: there is no ../shared/problems/bound-constrained.json.');
