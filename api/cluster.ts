@@ -4,11 +4,11 @@ import { jobsPerWorker, openCluster } from '../backends/cluster/device.js';
 import { together } from '../backends/cluster/together.js';
 import type { Backend } from '../core/backend.js';
 import { checkKeys } from './checks.js';
-import { clusterOptionKeys, type ClusterOptions, queueOf } from './cluster-options.js';
-import type { ScenarioCarrier } from './opf-scenarios-group.js';
+import { clusterOptionKeys, type ClusterOptions, queueOf } from './cluster/options.js';
+import type { ScenarioCarrier } from './opf/scenario-group.js';
 
 export type { ClusterOptions };
-export { runWorker, type WorkerOptions } from './cluster-worker.js';
+export { runWorker, type WorkerOptions } from './cluster/worker.js';
 
 /** Nothing connects until the backend is used. */
 export function clusterBackend(options: ClusterOptions = {}): Backend {

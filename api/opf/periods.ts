@@ -10,7 +10,7 @@ import { solve } from '../../problems/acopf/solver/solve.js';
 import { checkKeys, describe } from '../checks.js';
 import { openEngine } from './engine.js';
 import { controlsOf, opfOptionKeys } from './options.js';
-import { isCarrier } from '../opf-scenarios-group.js';
+import { isCarrier } from './scenario-group.js';
 
 const optionKeys = [...opfOptionKeys.filter((key) => key !== 'warmStart'), 'minutes', 'rampPercent'];
 

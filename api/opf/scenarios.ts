@@ -6,7 +6,7 @@ import type { Scenario, ScenarioOptions, ScenarioResult } from '../../problems/a
 import type { Outcome } from '../../problems/acopf/scenarios/solve-scenario.js';
 import { checkKeys, describe } from '../checks.js';
 import { opfOptionKeys } from './options.js';
-import { carryGroups, isCarrier } from '../opf-scenarios-group.js';
+import { carryGroups, isCarrier } from './scenario-group.js';
 import { checkRun, solveHere } from './scenario-run.js';
 
 const optionKeys = [...opfOptionKeys.filter((key) => key !== 'onProgress'), 'onResult'];

@@ -1,5 +1,5 @@
 import { counted, fixed, textTable } from '../../api/command-support.js';
-import { formatCsv, type GroupedTable, plotFits, type PlottedFit, readyModel } from '../../api/fit-table.js';
+import { formatCsv, type GroupedTable, plotFits, type PlottedFit, readyModel } from '../../api/fit/table.js';
 import { type Fit, type Fits, models } from '../../api/index.js';
 
 /** How many rows the terminal gets when a file gets them all. */

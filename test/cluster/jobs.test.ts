@@ -3,7 +3,7 @@ import { deflateSync } from 'node:zlib';
 import { Queue } from 'bullmq';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { queueOf } from '../../api/cluster-options.js';
+import { queueOf } from '../../api/cluster/options.js';
 import { decode, encode } from '../../backends/cluster/codec.js';
 import { Courier } from '../../backends/cluster/courier.js';
 import { mostJobBytes } from '../../backends/cluster/protocol.js';

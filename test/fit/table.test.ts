@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { tableReader } from '../../api/fit-table.js';
+import { tableReader } from '../../api/fit/table.js';
 import { InputError } from '../../core/errors.js';
 import { readTable } from '../../problems/table/read.js';
 import { formatCsv } from '../../problems/table/write.js';

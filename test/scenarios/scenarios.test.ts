@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { solveScenarioGroup } from '../../api/opf-scenarios-group.js';
+import { solveScenarioGroup } from '../../api/opf/scenario-group.js';
 import { solveScenarios, syntheticGrid } from '../../api/opf.js';
 import { cpuBackend } from '../../backends/cpu/index.js';
 import { BackendError, InputError } from '../../core/errors.js';

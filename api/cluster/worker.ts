@@ -1,12 +1,12 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { createRequire } from 'node:module';
-import { decode, encode } from '../backends/cluster/codec.js';
-import { Sandbox } from '../backends/cluster/sandbox.js';
-import { serve, type Service } from '../backends/cluster/service.js';
-import { BackendError, InputError } from '../core/errors.js';
-import { type BackendName, deviceOptionsOf, namedBackend } from './backends.js';
-import { checkKeys, describe } from './checks.js';
-import { clusterOptionKeys, type ClusterOptions, queueOf } from './cluster-options.js';
+import { decode, encode } from '../../backends/cluster/codec.js';
+import { Sandbox } from '../../backends/cluster/sandbox.js';
+import { serve, type Service } from '../../backends/cluster/service.js';
+import { BackendError, InputError } from '../../core/errors.js';
+import { type BackendName, deviceOptionsOf, namedBackend } from '../backends.js';
+import { checkKeys, describe } from '../checks.js';
+import { clusterOptionKeys, type ClusterOptions, queueOf } from './options.js';
 
 /** What a worker computes with. */
 export interface Machine {

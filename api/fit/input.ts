@@ -1,10 +1,10 @@
 /** Checks what a user hands to `fit`, and works out the counts that were left out. */
-import { type Column, FitData } from '../algorithms/fit/data.js';
-import type { FitBatch } from '../algorithms/fit/runner.js';
-import { InputError } from '../core/errors.js';
-import { checkKeys, checkWhole, describe } from './checks.js';
+import { type Column, FitData } from '../../algorithms/fit/data.js';
+import type { FitBatch } from '../../algorithms/fit/runner.js';
+import { InputError } from '../../core/errors.js';
+import { checkKeys, checkWhole, describe } from '../checks.js';
 import { internalsOf, type Model } from './model.js';
-import { type Numbers, Rows } from './rows.js';
+import { type Numbers, Rows } from '../rows.js';
 
 /** NaN or `null` is a missing value, and leaves its point out. */
 export type Measurements = ArrayLike<number | null>;

@@ -1,6 +1,6 @@
-import { type Address, addressOf } from '../backends/cluster/address.js';
-import { Names } from '../backends/cluster/protocol.js';
-import { InputError } from '../core/errors.js';
+import { type Address, addressOf } from '../../backends/cluster/address.js';
+import { Names } from '../../backends/cluster/protocol.js';
+import { InputError } from '../../core/errors.js';
 
 export interface ClusterOptions {
   /**

@@ -1,17 +1,17 @@
 /** `createFitter`. */
-import { type LossName, lossNames } from '../algorithms/fit/losses.js';
-import { FitOutcome } from '../algorithms/fit/outcome.js';
-import { FitRunner, type FitSettings } from '../algorithms/fit/runner.js';
-import type { Status } from '../algorithms/tron/status.js';
-import type { BackendInfo } from '../core/backend.js';
-import { InputError } from '../core/errors.js';
-import { numberFormats } from '../core/ir/precision.js';
-import { backendOptionKeys, type BackendOptions } from './backends.js';
-import { checkChoice, checkKeys, checkWhole, describe } from './checks.js';
-import { Engine } from './engine.js';
-import { fitBatchOf, type FitInput } from './fit-input.js';
+import { type LossName, lossNames } from '../../algorithms/fit/losses.js';
+import { FitOutcome } from '../../algorithms/fit/outcome.js';
+import { FitRunner, type FitSettings } from '../../algorithms/fit/runner.js';
+import type { Status } from '../../algorithms/tron/status.js';
+import type { BackendInfo } from '../../core/backend.js';
+import { InputError } from '../../core/errors.js';
+import { numberFormats } from '../../core/ir/precision.js';
+import { backendOptionKeys, type BackendOptions } from '../backends.js';
+import { checkChoice, checkKeys, checkWhole, describe } from '../checks.js';
+import { Engine } from '../engine.js';
+import { fitBatchOf, type FitInput } from './input.js';
 import { internalsOf, type Model } from './model.js';
-import { solveOptionKeys, type SolveOptions, withDefaults } from './solve-options.js';
+import { solveOptionKeys, type SolveOptions, withDefaults } from '../solve-options.js';
 
 export interface FitOptions extends SolveOptions {
   /** Default `'squares'`. */

@@ -1,14 +1,14 @@
 /** Groups of whole scenarios as plain, versioned JSON: what a cluster's client sends, and what its workers do with it. */
-import { BackendError, InputError } from '../core/errors.js';
-import type { Grid } from '../problems/acopf/case/grid.js';
-import { unmodelled } from '../problems/acopf/network/unmodelled.js';
-import { applyScenario } from '../problems/acopf/scenarios/apply.js';
-import type { Scenario } from '../problems/acopf/scenarios/scenario.js';
-import { NOT_BEGUN, type Outcome, refusal } from '../problems/acopf/scenarios/solve-scenario.js';
-import type { OpfOptions } from '../problems/acopf/solution.js';
-import { checkKeys, describe } from './checks.js';
-import { settingKeys, settingsOf } from './opf/options.js';
-import { checkRun, type ScenarioRun, solveHere, type TakeOutcome } from './opf/scenario-run.js';
+import { BackendError, InputError } from '../../core/errors.js';
+import type { Grid } from '../../problems/acopf/case/grid.js';
+import { unmodelled } from '../../problems/acopf/network/unmodelled.js';
+import { applyScenario } from '../../problems/acopf/scenarios/apply.js';
+import type { Scenario } from '../../problems/acopf/scenarios/scenario.js';
+import { NOT_BEGUN, type Outcome, refusal } from '../../problems/acopf/scenarios/solve-scenario.js';
+import type { OpfOptions } from '../../problems/acopf/solution.js';
+import { checkKeys, describe } from '../checks.js';
+import { settingKeys, settingsOf } from './options.js';
+import { checkRun, type ScenarioRun, solveHere, type TakeOutcome } from './scenario-run.js';
 
 const VERSION = 1;
 /** A group has about this many rows of results, so that its solves outweigh its compiling and its answer stays small. */

@@ -1,14 +1,14 @@
 /** `defineModel`: a curve as the user wrote it, checked and ready to be recorded into a kernel. */
-import type { Predict } from '../algorithms/fit/normal-equations.js';
-import { FormulaError, InputError } from '../core/errors.js';
-import { defineBuffer, type Real } from '../core/index.js';
-import { parseSource } from '../core/objective/index.js';
-import { Recorder } from '../core/trace/recorder.js';
-import type { Guess } from '../problems/fit/guesses.js';
-import { readyModels } from '../problems/fit/models.js';
-import { checkKeys, describe } from './checks.js';
-import { mostVariables } from './problem.js';
-import { type Numbers, oneRow } from './rows.js';
+import type { Predict } from '../../algorithms/fit/normal-equations.js';
+import { FormulaError, InputError } from '../../core/errors.js';
+import { defineBuffer, type Real } from '../../core/index.js';
+import { parseSource } from '../../core/objective/index.js';
+import { Recorder } from '../../core/trace/recorder.js';
+import type { Guess } from '../../problems/fit/guesses.js';
+import { readyModels } from '../../problems/fit/models.js';
+import { checkKeys, describe } from '../checks.js';
+import { mostVariables } from '../problem.js';
+import { type Numbers, oneRow } from '../rows.js';
 
 export interface ModelDefinition<Constants extends object = object> {
   /** The names of what is fitted. */

@@ -1,19 +1,19 @@
 /** The process in which a worker does its jobs, and the table of what it can do. */
 import { createHash } from 'node:crypto';
-import { takeOrders } from '../backends/cluster/sandbox.js';
-import type { Service } from '../backends/cluster/service.js';
+import { takeOrders } from '../../backends/cluster/sandbox.js';
+import type { Service } from '../../backends/cluster/service.js';
 import {
   checkContents,
   checkShardRequest,
   type ShardRequest,
   type ShardResult,
   unpackProgram,
-} from '../backends/cluster/shard-job.js';
-import { type Compiled, Station } from '../backends/sharded/station.js';
-import type { Device } from '../core/backend.js';
-import { BackendError } from '../core/errors.js';
-import type { Machine } from './cluster-worker.js';
-import { Engine, type Load, type Prepared } from './engine.js';
+} from '../../backends/cluster/shard-job.js';
+import { type Compiled, Station } from '../../backends/sharded/station.js';
+import type { Device } from '../../core/backend.js';
+import { BackendError } from '../../core/errors.js';
+import type { Machine } from './worker.js';
+import { Engine, type Load, type Prepared } from '../engine.js';
 
 interface Ready extends Prepared, Compiled {
   readonly station: Station;
@@ -92,7 +92,7 @@ takeOrders({
   },
 
   async scenarios(group, signal) {
-    const { solveScenarioGroup } = await import('./opf-scenarios-group.js');
+    const { solveScenarioGroup } = await import('../opf/scenario-group.js');
     return solveScenarioGroup(group, { ...machine, signal });
   },
 });
