@@ -48,6 +48,7 @@ export function addOpfCommand(program: Command): void {
       'solve each row of a table of loads and outages; --out is then .json, .csv or .tsv',
       fileName,
     )
+    .option('--encoding <name>', "that table's encoding (default: Unicode, or else windows-1252)")
     .addOption(
       new Option('--decimal <mark>', "that table's decimal mark (default: detected)").choices([
         'point',

@@ -1,9 +1,9 @@
 /** From a table and a formula to a batch of fits, for `warptron fit`. Not an entry of the package. */
 import { InputError } from '../../core/errors.js';
 import type { DataTable } from '../../problems/table/data-table.js';
-import { quoted } from '../../problems/table/names.js';
+import { type EncodingNotes, withDecoded } from '../../problems/table/encoding.js';
 import { readTable } from '../../problems/table/read.js';
-import { decode, encodingNamed } from '../../problems/text/decode.js';
+import { encodingNamed } from '../../problems/text/decode.js';
 import { counted } from '../../problems/text/table.js';
 import { inputColumns, inputsOf, readyModel, settleConstants, type TableRequest } from './table-names.js';
 import { defineModel, type Model } from './model.js';
@@ -24,10 +24,6 @@ export interface GroupedTable {
   /** What was left out of the table, or read in one of two ways. */
   readonly notes: readonly string[];
 }
-
-const beyondAscii = /[^\p{ASCII}…]/u;
-const encodingDoubt =
-  'The file is not UTF-8, and was read as Windows-1252. If that garbles it, name its encoding, as in --encoding gbk, shift_jis or windows-1251.';
 
 /** Each row's place once the rows are sorted by group. */
 function sortByGroup(
@@ -69,18 +65,11 @@ function gapNotes(table: DataTable, used: readonly number[], values: readonly Fl
   return first ? [`Left out ${counted(rows, 'row')} with a missing value. The first: ${first}.`] : [];
 }
 
-/** Only the names of groups reach the results, so a guess at the encoding matters only if it shows in one. */
-function encodingNotes(table: DataTable, column: number): string[] {
-  const names = table.texts(column);
-  const row = names.findIndex((name) => beyondAscii.test(name));
-  return row < 0 ? [] : [`${table.where(row, column)} reads ${quoted(names[row])}. ${encodingDoubt}`];
-}
-
 function groupTable(
   table: DataTable,
   request: TableRequest,
   names: readonly string[],
-  isGuess: boolean,
+  encodingNotes: EncodingNotes,
 ): GroupedTable {
   const y = table.require(request.y, ' for --y');
   const group = request.group === undefined ? undefined : table.require(request.group, ' for --group');
@@ -109,10 +98,7 @@ function groupTable(
     observed,
     weights: rest[names.length],
     titles: { inputs: inputs.map((column) => table.titles[column]), observed: table.titles[y] },
-    notes: [
-      ...(isGuess && group !== undefined ? encodingNotes(table, group) : []),
-      ...gapNotes(table, used, values),
-    ],
+    notes: [...encodingNotes(table, group), ...gapNotes(table, used, values)],
   };
 }
 
@@ -127,17 +113,11 @@ export function tableReader(request: TableRequest): (bytes: Uint8Array) => Group
     (name) => name !== undefined,
   );
   const encoding = request.encoding === undefined ? undefined : encodingNamed(request.encoding);
-  return (bytes) => {
-    const { text, isGuess } = decode(bytes, encoding);
-    try {
+  return (bytes) =>
+    withDecoded(bytes, encoding, (text, encodingNotes) => {
       const table = readTable(text, { expected, delimiter, decimal });
       const { inputs, notes } = settleConstants(table, optional, request);
-      const grouped = groupTable(table, request, [...needed, ...inputs], isGuess);
+      const grouped = groupTable(table, request, [...needed, ...inputs], encodingNotes);
       return { ...grouped, notes: [...notes, ...grouped.notes] };
-    } catch (error) {
-      if (isGuess && error instanceof InputError && beyondAscii.test(error.message))
-        error.message += ` ${encodingDoubt}`;
-      throw error;
-    }
-  };
+    });
 }

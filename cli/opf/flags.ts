@@ -8,6 +8,7 @@ export interface OpfFlags extends BackendFlags, OpfSettings {
   report?: string;
   warmStart?: string;
   scenarios?: string;
+  encoding?: string;
   decimal?: 'point' | 'comma';
   periods?: boolean;
   periodMinutes?: number;
@@ -21,6 +22,7 @@ type Flag = keyof OpfFlags;
 
 const NEEDS: [Flag, Flag][] = [
   ['periods', 'scenarios'],
+  ['encoding', 'scenarios'],
   ['decimal', 'scenarios'],
   ['redis', 'scenarios'],
   ['queue', 'redis'],

@@ -39,12 +39,12 @@ interface Finished {
 
 /** Returns the exit status. */
 export async function runScenarios(source: string, tablePath: string, flags: OpfFlags): Promise<number> {
-  const { out, decimal, backend, threads } = flags;
+  const { out, decimal, encoding, backend, threads } = flags;
   checkPaths([source, tablePath, ...(flags.warmStart ? [flags.warmStart] : [])], out);
   const named = await loadGrid(source);
   const mark = decimal && (decimal === 'comma' ? ',' : '.');
   const { scenarios, warnings } = await readInput(tablePath, (bytes) =>
-    parseScenarios(bytes, { decimal: mark }),
+    parseScenarios(bytes, { decimal: mark, encoding }),
   );
   // Before the solve, since a misspelt column makes it a waste of time.
   for (const warning of warnings) printNote(`warning: ${warning}`);

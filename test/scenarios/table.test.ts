@@ -24,6 +24,15 @@ test('a row is a scenario, and an empty cell changes nothing', () => {
   });
 });
 
+test('a legacy encoding is read when it is named, and gets a warning when it is guessed', () => {
+  const bytes = Buffer.from('name,scale\n\xd1\xf9,1.1\n', 'latin1');
+  expect(parseScenarios(bytes, { encoding: 'gbk' })).toEqual({
+    scenarios: [{ name: '样', scale: 1.1 }],
+    warnings: [],
+  });
+  expect(parseScenarios(bytes).warnings).toEqual([expect.stringMatching(/^Row 2, column 1 .*--encoding/)]);
+});
+
 test('titles, units and numbers are read as a spreadsheet saves them', () => {
   const text =
     '\ufeffWinter study\r\n\r\nHour;Load scale (%);Bus 7 (kW);Qd bus 9 [MVAr];Line out;Gen outage\r\n06:00;87,5;1500;2,25;4 – 5;3,0\r\n';

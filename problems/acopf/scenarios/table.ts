@@ -1,6 +1,7 @@
 /** Scenarios from a table: one in each row or, where there is a `bus` column, one for each name. */
 import { InputError } from '../../../core/errors.js';
 import type { DataTable } from '../../table/data-table.js';
+import { type EncodingNotes, withDecoded } from '../../table/encoding.js';
 import { quoted } from '../../table/names.js';
 import { isMissing } from '../../table/numbers.js';
 import { readTable, type TableOptions } from '../../table/read.js';
@@ -19,9 +20,14 @@ const NUMERIC: readonly Column['role'][] = ['scale', 'pd', 'qd'];
 /** Throws for a table that cannot be read. Whether a scenario fits the grid is judged when it is solved. */
 export function parseScenarios(
   input: TextOrBytes,
-  { decimal }: Pick<TableOptions, 'decimal'> = {},
+  { decimal, encoding }: Pick<TableOptions, 'decimal'> & { readonly encoding?: string } = {},
 ): ScenarioTable {
-  const table = readTable(input, { expected: USUAL_TITLES, decimal });
+  return withDecoded(input, encoding, (text, encodingNotes) =>
+    scenariosIn(readTable(text, { expected: USUAL_TITLES, decimal }), encodingNotes),
+  );
+}
+
+function scenariosIn(table: DataTable, encodingNotes: EncodingNotes): ScenarioTable {
   const { columns, unused } = columnsOf(table);
   const find = (role: Column['role']): Column | undefined =>
     columns.find((column) => column.role === role && column.bus === undefined);
@@ -43,7 +49,10 @@ export function parseScenarios(
   }
   if (scenarios.length > 1 && /^(grand )?totals?:?$/i.test(scenarios.at(-1)!.name ?? ''))
     warnings.push(`The last row, ${quoted(scenarios.pop()!.name!)}, is taken for a sum and left out.`);
-  return { scenarios, warnings: [...warnings, ...gapWarning(table, columns)] };
+  return {
+    scenarios,
+    warnings: [...warnings, ...encodingNotes(table, nameColumn?.place), ...gapWarning(table, columns)],
+  };
 }
 
 /** Whether the first row has nothing but the dashes that stand for no unit. */

@@ -1,0 +1,34 @@
+/** What to say when a table's encoding had to be guessed. */
+import { InputError } from '../../core/errors.js';
+import { decode, encodingNamed, type TextOrBytes } from '../text/decode.js';
+import type { DataTable } from './data-table.js';
+import { quoted } from './names.js';
+
+/** A guess matters only where it shows in the results, so this is asked about the column of names. */
+export type EncodingNotes = (table: DataTable, column: number | undefined) => string[];
+
+const beyondAscii = /[^\p{ASCII}…]/u;
+const doubt =
+  'The file is not UTF-8, and was read as Windows-1252. If that garbles it, name its encoding, as in --encoding gbk, shift_jis or windows-1251.';
+
+/** Hands `read` the text. An error of its that quotes guessed characters gets the doubt added. */
+export function withDecoded<Result>(
+  input: TextOrBytes,
+  encoding: string | undefined,
+  read: (text: string, notesOn: EncodingNotes) => Result,
+): Result {
+  const { text, isGuess } = decode(input, encoding === undefined ? undefined : encodingNamed(encoding));
+  const notesOn: EncodingNotes = (table, column) => {
+    if (!isGuess || column === undefined) return [];
+    const names = table.texts(column);
+    const row = names.findIndex((name) => beyondAscii.test(name));
+    return row < 0 ? [] : [`${table.where(row, column)} reads ${quoted(names[row])}. ${doubt}`];
+  };
+  try {
+    return read(text, notesOn);
+  } catch (error) {
+    if (isGuess && error instanceof InputError && beyondAscii.test(error.message))
+      error.message += ` ${doubt}`;
+    throw error;
+  }
+}
