@@ -4,7 +4,6 @@ import { differentiated, type Objective } from '../algorithms/tron/objective.js'
 import { FormulaError, InputError } from '../core/errors.js';
 import {
   defineBuffer,
-  defineProgram,
   hessianOf,
   type Precision,
   type Program,
@@ -12,6 +11,7 @@ import {
   type Value,
 } from '../core/index.js';
 import { parseSource, type Traced } from '../core/objective/index.js';
+import { recordProgram } from '../core/trace/define.js';
 import { Recorder } from '../core/trace/recorder.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
 
@@ -127,5 +127,6 @@ export function programOf(problem: Problem, precision: Precision): Program {
   const solve = solveKernel(variables, (warp) =>
     objectives.get(problem)!(warp.loadRow(defineBuffer('parameters', parameters))),
   );
-  return defineProgram(precision, { solve });
+  // An objective is only arithmetic, so it cannot break the rules that TRON keeps. The reference backend checks them.
+  return recordProgram(precision, { solve });
 }

@@ -3,6 +3,7 @@ import type { Backend, Device, Executable, Session } from '../../core/backend.js
 import { BackendError } from '../../core/errors.js';
 import { Allocation } from '../../core/ir/allocation.js';
 import type { Program } from '../../core/ir/program.js';
+import { validateProgram } from '../../core/ir/validate.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
 import { Pace } from '../pacing.js';
 import { Interpreter, type Table } from './interpreter.js';
@@ -57,6 +58,7 @@ export const referenceBackend: Backend = {
       precision,
       limits: { lanes: 128, bufferLength: 2 ** 24, pieceLength: 2 ** 12, instanceWork: 2 ** 22 },
       async compile(source: Program): Promise<Executable> {
+        validateProgram(source);
         const program = expandElementary(source);
         return {
           info: {

@@ -16,8 +16,8 @@ export function defineBuffer(name: string, width: number, type: 'real' | 'int' =
   return { name, type, width };
 }
 
-/** Records each kernel. The program's buffers are those that its kernels mention. */
-export function defineProgram(
+/** As `defineProgram`, without the check of the IR's rules, which takes a twentieth of the time to a first answer. */
+export function recordProgram(
   precision: Precision,
   sources: Readonly<Record<string, KernelSource>>,
 ): Program {
@@ -35,7 +35,15 @@ export function defineProgram(
     body(new Warp(recorder, precision, use));
     return removeDeadCode(recorder.finish());
   });
-  const program = { precision, buffers: [...buffers.values()], kernels };
+  return { precision, buffers: [...buffers.values()], kernels };
+}
+
+/** Records each kernel. The program's buffers are those that its kernels mention. */
+export function defineProgram(
+  precision: Precision,
+  sources: Readonly<Record<string, KernelSource>>,
+): Program {
+  const program = recordProgram(precision, sources);
   validateProgram(program);
   return program;
 }
