@@ -10,7 +10,8 @@ import { StatementEmitter } from './statements.js';
 
 /**
  * A slot that finishes waits this many passes for its neighbours. Short solves mostly end together, and slots
- * that stay in step skip the same blocks.
+ * that stay in step skip the same blocks. While waits fail they are by turns one pass longer and one shorter:
+ * with equal waits, slots that a long solve has put out of step would stay so.
  */
 const patience = 1;
 
@@ -122,8 +123,8 @@ class KernelEmitter {
   ): void {
     const { code, registers } = this;
     const { add, less } = code.float.ops;
-    const wait = code.fresh('i32');
-    code.integer(patience).set(wait);
+    const [wait, swing] = [code.fresh('i32'), code.fresh('i32')];
+    code.integer(patience).get(swing).op(i32.add).set(wait);
     code.nest('block', (exit) =>
       code.nest('loop', (again) => {
         this.statements.block(body, { mask: active, exit });
@@ -139,6 +140,10 @@ class KernelEmitter {
         code.op(i32.sub).tee(wait).integer(-1).op(i32.equal).op(i32.isZero).branchIf(again);
       }),
     );
+    // swing = any slot is still active ? (swing == 1 ? -1 : 1) : 0
+    code.integer(-1).integer(1).get(swing).integer(1).op(i32.equal).op(control.select).integer(0);
+    registers.pushAny(active);
+    code.op(control.select).set(swing);
   }
 }
 
