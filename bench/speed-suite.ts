@@ -67,8 +67,8 @@ async function race(
   batch: WorkloadBatch,
 ): Promise<number[]> {
   for (const solver of solvers) await warmUp(1000, () => solver.solve(batch));
-  const rivals = solvers.map((solver) => () => bestOf(5, () => solver.solve(batch)));
-  return (await takeTurns(3, [() => native()?.ms ?? NaN, ...rivals])).map((ms) => (1000 * ms) / batch.count);
+  const rivals = solvers.map((solver) => () => bestOf(3, () => solver.solve(batch)));
+  return (await takeTurns(6, [() => native()?.ms ?? NaN, ...rivals])).map((ms) => (1000 * ms) / batch.count);
 }
 
 async function measure({ name, definition, batch }: Workload, count: number): Promise<Line> {
