@@ -44,10 +44,9 @@ export function ccf(
 
     // A pivot that is only rounding error counts as zero.
     const pivot = real`${pivots.at(j)} + ${shift.at(j)}`;
-    const positive = holds`${pivot} > ${4 * warp.format.epsilon} * abs(${A.at(j, j)}) + ${warp.format.tiny}`;
+    const positive = holds`${pivot} > ${4 * warp.format.epsilon} * abs(${A.at(j, j)})`;
     const isFree = holds`${free.at(j)} > 0`;
-    // Unlike those of 1 / sqrt(pivot), this root and this quotient need not wait for each other.
-    const inverse = real`${isFree} && ${positive} ? sqrt(${pivot}) * (1 / ${pivot}) : 0`;
+    const inverse = real`${isFree} && ${positive} ? 1 / sqrt(${pivot}) : 0`;
     failed.set(holds`${failed} || (${isFree} && !${positive})`);
     L.set(j, j, inverse);
     warp.eachLane((i) => L.set(i, j, real`${pivots.at(i)} * ${inverse}`), real`${j} + 1`);

@@ -30,6 +30,12 @@ describe('a valley too flat for the precision', () => {
     expect(rough.value / exact.value).toBeCloseTo(1, 3);
   });
 
+  test.each([7, 8])('f32 ends far above the minimum with %i terms, and says `stalled`', async (terms) => {
+    const [exact, rough] = [await solve(terms, 'f64'), await solve(terms, 'f32')];
+    expect([exact.status, rough.status]).toEqual(['converged', 'stalled']);
+    expect(rough.value).toBeGreaterThan(2 * exact.value);
+  });
+
   // Rounding decides each single case, since the evidence is itself at the level of the noise.
   test.each([7, 8, 9])('f32 ends far above the minimum with %i terms, and mostly says so', async (terms) => {
     const problem = defineProblem({ variables: terms, objective: regression(terms) });
