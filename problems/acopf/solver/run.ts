@@ -191,7 +191,10 @@ class Run {
       (sum, value, at) => sum + Math.abs(value * snapshot.estimate.prices[at]),
       0,
     );
-    const predicted = await this.refine(snapshot, cost, Math.max(worth / cost / 2, HANDOVER_GAP));
+    const gap = Math.max(worth / cost / 2, HANDOVER_GAP);
+    // Steps that jam against the limits get a second try from further inside them.
+    const predicted =
+      (await this.refine(snapshot, cost, gap)) ?? (await this.refine(snapshot, cost, RETRY_FACTOR * gap));
     if (predicted) await this.admm.startFrom(predicted.contents);
     return predicted !== undefined;
   }
