@@ -102,7 +102,7 @@ async function measure({ name, definition, batch }: Workload, count: number): Pr
     times,
     ratioWhereEqual: nativeWhereEqual / oursWhereEqual,
     answers: [...shares, ...means, theirs?.meanIterations ?? NaN, mean(ours.iterations)],
-    isConfirmed: isConfirmed(ours, native),
+    isConfirmed: equal.length > count / 2 && isConfirmed(ours, native),
   };
 }
 
@@ -146,7 +146,7 @@ printTable(
 const unconfirmed = lines.filter((line) => !line.isConfirmed).map(({ name }) => name);
 if (unconfirmed.length > 0) {
   console.log(
-    `FAILED: an answer did not converge, or the baseline disputes it, in ${unconfirmed.join(', ')}.`,
+    `FAILED: an answer did not converge, the baseline disputes it, or most answers differ, in ${unconfirmed.join(', ')}.`,
   );
   process.exitCode = 1;
 } else if (lines.some(({ times }) => Number.isNaN(times[0])))
