@@ -108,11 +108,12 @@ export function tableReader(request: TableRequest): (bytes: Uint8Array) => Group
   // A fault in the formula is not the file's, and should not wait for it.
   if (!readyModel(request.model))
     defineModel({ parameters: request.started, inputs: needed, formula: request.model });
-  const { y, group, weights, columns, delimiter, decimal } = request;
+  const { y, group, weights, columns, delimiter, decimal, encoding } = request;
   const expected = [y, group, weights, ...needed.map((name) => columns.get(name) ?? name)].filter(
     (name) => name !== undefined,
   );
-  const encoding = request.encoding === undefined ? undefined : encodingNamed(request.encoding);
+  // Nor should an unknown encoding wait for the file.
+  if (encoding !== undefined) encodingNamed(encoding);
   return (bytes) =>
     withDecoded(bytes, encoding, (text, encodingNotes) => {
       const table = readTable(text, { expected, delimiter, decimal });

@@ -1,6 +1,6 @@
 /** What to say when a table's encoding had to be guessed. */
 import { InputError } from '../../core/errors.js';
-import { decode, encodingNamed, type TextOrBytes } from '../text/decode.js';
+import { decode, type TextOrBytes } from '../text/decode.js';
 import type { DataTable } from './data-table.js';
 import { quoted } from './names.js';
 
@@ -17,7 +17,7 @@ export function withDecoded<Result>(
   encoding: string | undefined,
   read: (text: string, notesOn: EncodingNotes) => Result,
 ): Result {
-  const { text, isGuess } = decode(input, encoding === undefined ? undefined : encodingNamed(encoding));
+  const { text, isGuess } = decode(input, encoding);
   const notesOn: EncodingNotes = (table, column) => {
     if (!isGuess || column === undefined) return [];
     const names = table.texts(column);

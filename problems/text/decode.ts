@@ -42,7 +42,8 @@ export interface Decoded {
  * by its zero bytes, and Windows-1252 (which covers Latin-1) for whatever is not valid UTF-8. The mark is dropped; line
  * endings stay.
  */
-export function decode(input: TextOrBytes, encoding?: string): Decoded {
+export function decode(input: TextOrBytes, label?: string): Decoded {
+  const encoding = label === undefined ? undefined : encodingNamed(label);
   const { text, isGuess } =
     typeof input === 'string' ? certain(input) : decodeBytes(asBytes(input), encoding);
   return { text: text.replace(/^\ufeff+/, ''), isGuess };
@@ -83,8 +84,7 @@ function decodeBytes(bytes: Uint8Array, encoding: string | undefined): Decoded {
   if (head.startsWith('\0\0\xfe\xff')) return certain(decodeUtf32(bytes, false));
   if (head.startsWith('\xff\xfe')) return certain(new TextDecoder('utf-16le').decode(bytes));
   if (head.startsWith('\xfe\xff')) return certain(new TextDecoder('utf-16be').decode(bytes));
-  if (encoding !== undefined && !head.startsWith(UTF8_MARK))
-    return certain(decodeAs(bytes, encodingNamed(encoding)));
+  if (encoding !== undefined && !head.startsWith(UTF8_MARK)) return certain(decodeAs(bytes, encoding));
   const unmarked = unmarkedUtf16(bytes);
   if (unmarked) return certain(new TextDecoder(unmarked).decode(bytes));
   try {

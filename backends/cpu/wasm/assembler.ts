@@ -43,6 +43,7 @@ export class Assembler {
       this.code = join([this.code, new Uint8Array(this.length)]);
     for (let index = 0; index < opcode.length; index++) this.code[this.length++] = opcode[index];
     if (immediate === undefined) return this;
+    // As `unsigned`, without an array for each instruction.
     for (; immediate >= 0x80; immediate >>>= 7) this.code[this.length++] = (immediate & 0x7f) | 0x80;
     this.code[this.length++] = immediate;
     return this;
