@@ -10,7 +10,7 @@ import {
   type Real,
   type Value,
 } from '../core/index.js';
-import { parseSource, type Traced } from '../core/objective/index.js';
+import { parseSource, type Traced } from '../language/index.js';
 import { recordProgram } from '../core/trace/define.js';
 import { Recorder } from '../core/trace/recorder.js';
 import { checkKeys, checkWhole, describe } from './checks.js';

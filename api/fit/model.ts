@@ -2,7 +2,7 @@
 import type { Predict } from '../../algorithms/fit/normal-equations.js';
 import { FormulaError, InputError } from '../../core/errors.js';
 import { defineBuffer, type Real } from '../../core/index.js';
-import { parseSource } from '../../core/objective/index.js';
+import { parseSource } from '../../language/index.js';
 import { Recorder } from '../../core/trace/recorder.js';
 import type { Guess } from '../../problems/fit/guesses.js';
 import { readyModels } from '../../problems/fit/models.js';

@@ -1,6 +1,6 @@
 /** What the names in the formula of `warptron fit` stand for: parameters, columns or constants. */
 import { InputError } from '../../core/errors.js';
-import { freeNames } from '../../core/objective/index.js';
+import { freeNames } from '../../language/index.js';
 import type { DataTable } from '../../problems/table/data-table.js';
 import { matchingTitles, quoted } from '../../problems/table/names.js';
 import type { TableOptions } from '../../problems/table/read.js';

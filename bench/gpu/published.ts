@@ -5,7 +5,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { BackendError, minimize } from '../../api/index.js';
 import type { Precision } from '../../core/index.js';
-import { parseSource } from '../../core/objective/index.js';
+import { parseSource } from '../../language/index.js';
 import { printTable } from '../support/table.js';
 import { instrumented } from './instrument.js';
 

@@ -1,6 +1,6 @@
 /** From what was typed to a problem. A formula names its own variables, or writes them as `x[0]`, `x[1]`... */
 import { defineModel, defineProblem } from '../../api/index.js';
-import { freeNames, parseSource } from '../../core/objective/index.js';
+import { freeNames, parseSource } from '../../language/index.js';
 import { FieldError, type Range } from '../protocol.js';
 import { blame } from './blame.js';
 

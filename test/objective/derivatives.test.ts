@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { apply, gradientOf, hessianOf } from '../../core/index.js';
 import { operations } from '../../core/ir/operations.js';
-import { parseSource } from '../../core/objective/index.js';
+import { parseSource } from '../../language/index.js';
 import { evaluator, unknowns } from '../elementary/support.js';
 import { point, smoothFormula } from './support.js';
 

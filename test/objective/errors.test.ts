@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { FormulaError, InputError } from '../../core/errors.js';
-import { limits } from '../../core/objective/limits.js';
+import { limits } from '../../language/limits.js';
 import { native, recorded } from './support.js';
 
 function messageOf(source, constants) {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { freeNames, parseSource } from '../../core/objective/index.js';
+import { freeNames, parseSource } from '../../language/index.js';
 import { sharedJson } from '../support/shared.js';
 import { computed, native, recorded } from './support.js';
 

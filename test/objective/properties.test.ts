@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FormulaError } from '../../core/errors.js';
-import { freeNames } from '../../core/objective/index.js';
+import { freeNames } from '../../language/index.js';
 import { computed, native, point, recorded, smoothFormula, variable } from './support.js';
 
 test('random formulas agree with JavaScript', () => {

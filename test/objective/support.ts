@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { parseSource } from '../../core/objective/index.js';
+import { parseSource } from '../../language/index.js';
 import { evaluator, unknowns } from '../elementary/support.js';
 
 /** The source recorded on unknown `x`, as a function of numbers. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { minimize } from '../../api/index.js';
-import { parseSource } from '../../core/objective/index.js';
+import { parseSource } from '../../language/index.js';
 import { sharedJson } from '../support/shared.js';
 
 const published = sharedJson('problems/bound-constrained.json');

@@ -7,7 +7,7 @@ import type {
   MemberExpression,
   ObjectExpression,
 } from 'acorn';
-import { apply } from '../trace/apply.js';
+import { apply } from '../core/trace/apply.js';
 import { asCondition, asElements, asNumber, call } from './convert.js';
 import { globals } from './globals.js';
 import { importedConstant, readName } from './lookup.js';

@@ -3,8 +3,8 @@
  * is known at compile time is computed, and the rest is recorded as operations. No user code is ever run.
  */
 import type { AnyNode, Function as FunctionNode, Node, Program } from 'acorn';
-import { FormulaError } from '../errors.js';
-import type { Real } from '../trace/value.js';
+import { FormulaError } from '../core/errors.js';
+import type { Real } from '../core/trace/value.js';
 import { Budget } from './budget.js';
 import { type Constants, copyConstants } from './constants.js';
 import { asElements, asNumber, call } from './convert.js';

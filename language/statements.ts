@@ -8,8 +8,8 @@ import type {
   VariableDeclaration,
   WhileStatement,
 } from 'acorn';
-import { apply } from '../trace/apply.js';
-import type { Bool } from '../trace/value.js';
+import { apply } from '../core/trace/apply.js';
+import type { Bool } from '../core/trace/value.js';
 import { elementAt } from './arrays.js';
 import { asCondition, asElements, lengthOf } from './convert.js';
 import { checkUsed, evaluate } from './expressions.js';

@@ -1,6 +1,6 @@
 /** The names that a formula has without declaring them. */
 import type { Node } from 'acorn';
-import { apply } from '../trace/apply.js';
+import { apply } from '../core/trace/apply.js';
 import { asElements, asKnown, asNumber, call } from './convert.js';
 import type { Flow } from './flow.js';
 import { createMath } from './math.js';

@@ -1,6 +1,6 @@
 /** Merges two things under a condition. */
-import { apply } from '../trace/apply.js';
-import type { Bool, Value } from '../trace/value.js';
+import { apply } from '../core/trace/apply.js';
+import type { Bool, Value } from '../core/trace/value.js';
 import type { Budget } from './budget.js';
 import { Choice, isCondition, isNumeric, type Thing } from './things.js';
 

@@ -1,6 +1,6 @@
 /** What an expression can stand for while a formula is evaluated. */
 import type { AnyNode, Function as FunctionNode, Node } from 'acorn';
-import { type Operand, Value } from '../trace/value.js';
+import { type Operand, Value } from '../core/trace/value.js';
 import type { Constants } from './constants.js';
 import type { Flow } from './flow.js';
 import type { Scope } from './scope.js';

@@ -1,7 +1,7 @@
 /** A thing as the number, condition, index or array that its place needs, or an error at that place. */
 import type { Node } from 'acorn';
-import { apply } from '../trace/apply.js';
-import { type Bool, type Real, Value } from '../trace/value.js';
+import { apply } from '../core/trace/apply.js';
+import { type Bool, type Real, Value } from '../core/trace/value.js';
 import type { Flow } from './flow.js';
 import { fail, quote, sourceOf } from './source.js';
 import {

@@ -4,8 +4,8 @@
  * the state, which is merged where it would have landed.
  */
 import type { Node } from 'acorn';
-import { apply } from '../trace/apply.js';
-import { type Bool, Value } from '../trace/value.js';
+import { apply } from '../core/trace/apply.js';
+import { type Bool, Value } from '../core/trace/value.js';
 import type { Budget } from './budget.js';
 import { choose } from './choose.js';
 import { type Cell, Choice, now, type Thing } from './things.js';

@@ -1,8 +1,8 @@
 /** JavaScript's `Math` and `%` in terms of the IR's operations. */
-import { real } from '../formula/tags.js';
-import type { Operation } from '../ir/operations.js';
-import { apply } from '../trace/apply.js';
-import type { Real } from '../trace/value.js';
+import { real } from '../core/formula/tags.js';
+import type { Operation } from '../core/ir/operations.js';
+import { apply } from '../core/trace/apply.js';
+import type { Real } from '../core/trace/value.js';
 import { asKnown, asNumber } from './convert.js';
 import { fail } from './source.js';
 import { Callable, Fields, isNumeric, Refusal } from './things.js';

@@ -1,6 +1,6 @@
 /** The text that a node came from, and errors that point into it. */
 import type { Node } from 'acorn';
-import { FormulaError } from '../errors.js';
+import { FormulaError } from '../core/errors.js';
 
 export interface Source {
   /** What messages call it: `objective`, `helper function square`. */

@@ -1,7 +1,7 @@
 /** The methods of arrays. */
 import type { Node } from 'acorn';
-import { apply } from '../trace/apply.js';
-import type { Bool } from '../trace/value.js';
+import { apply } from '../core/trace/apply.js';
+import type { Bool } from '../core/trace/value.js';
 import { asCondition, asElements, asKnown, call, lengthOf } from './convert.js';
 import type { Flow } from './flow.js';
 import { isEqual } from './operators.js';

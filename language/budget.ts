@@ -1,6 +1,6 @@
 /** Counts the work of one evaluation, and stops it at the limits. */
 import type { Node } from 'acorn';
-import { Value } from '../trace/value.js';
+import { Value } from '../core/trace/value.js';
 import { grouped, limits } from './limits.js';
 import { fail } from './source.js';
 

@@ -1,6 +1,6 @@
 /** A copy of the user's `constants` as things. Getters and functions among them are never called. */
 import type { Function as FunctionNode } from 'acorn';
-import { InputError } from '../errors.js';
+import { InputError } from '../core/errors.js';
 import { globals } from './globals.js';
 import { grouped, limits } from './limits.js';
 import { parseFunction } from './parse.js';

@@ -7,7 +7,7 @@ import {
   type Program,
   type TokenType,
 } from 'acorn';
-import { FormulaError } from '../errors.js';
+import { FormulaError } from '../core/errors.js';
 import { FormulaParser } from './formula-parser.js';
 import { syntaxHint } from './hints.js';
 import { grouped, limits } from './limits.js';

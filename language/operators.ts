@@ -1,8 +1,8 @@
 /** JavaScript's unary and binary operators on things. */
 import type { Node } from 'acorn';
-import { binaryOperators } from '../formula/operators.js';
-import { apply } from '../trace/apply.js';
-import type { Bool } from '../trace/value.js';
+import { binaryOperators } from '../core/formula/operators.js';
+import { apply } from '../core/trace/apply.js';
+import type { Bool } from '../core/trace/value.js';
 import { asCondition, asNumber } from './convert.js';
 import type { Flow } from './flow.js';
 import { remainder } from './math.js';
