@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config';
 /** Slow, so each has an npm script of its own. */
 const apart = { browser: ['browser', 'playground'], package: ['package'] };
 const testsIn = (folder: string): string => `test/${folder}/**/*.test.ts`;
+const sweeps = 'test/**/*.sweep.test.ts';
 
 export default defineConfig({
   test: {
@@ -17,9 +18,10 @@ export default defineConfig({
         test: {
           name: 'unit',
           include: ['test/**/*.test.ts'],
-          exclude: Object.values(apart).flat().map(testsIn),
+          exclude: [sweeps, ...Object.values(apart).flat().map(testsIn)],
         },
       },
+      { extends: true, test: { name: 'sweep', include: [sweeps] } },
       ...Object.entries(apart).map(([name, folders]) => ({
         extends: true as const,
         test: { name, include: folders.map(testsIn) },

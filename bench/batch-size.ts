@@ -3,7 +3,7 @@
  * 4e7 makes 5.3 GiB of inputs and outputs, more than a WebAssembly memory holds.
  */
 import { execFileSync } from 'node:child_process';
-import { createSolver, defineProblem } from '../api/index.js';
+import { createSolver, defineProblem } from '../api/entries/index.js';
 import { branch } from '../problems/workloads.js';
 import { bestOf, timed, warmUp } from './support/measure.js';
 import { printTable } from './support/table.js';

@@ -1,8 +1,8 @@
 /** One and two one-thread workers on a Redis of its own: the speed-up, what a shard costs, and the price of a killed worker. Linux only. */
 import { readFileSync } from 'node:fs';
-import { clusterBackend } from '../api/cluster.js';
-import { createSolver } from '../api/index.js';
-import { type Process, Site } from '../test/cluster/servers.js';
+import { clusterBackend } from '../api/entries/cluster.js';
+import { createSolver } from '../api/entries/index.js';
+import { type Process, Site } from '../test/backends/cluster/servers.js';
 import { takeTurns, timed } from './support/measure.js';
 import { printTable } from './support/table.js';
 import { valley, valleyBatch } from './support/valley.js';

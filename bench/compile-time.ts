@@ -1,6 +1,6 @@
 /** How long the published bound-constrained problems of `../shared` take from their formula to a first answer on the CPU. */
 import { existsSync, readFileSync } from 'node:fs';
-import { minimize } from '../api/index.js';
+import { minimize } from '../api/entries/index.js';
 import { timed } from './support/measure.js';
 import { printTable } from './support/table.js';
 

@@ -1,6 +1,6 @@
 /** 100,000 Gaussian spots of 5 × 5 pixels: whole `fit` calls, standard errors included, beside ml-levenberg-marquardt. */
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
-import { createFitter, type Fits, models } from '../api/index.js';
+import { createFitter, type Fits, models } from '../api/entries/index.js';
 import { spread } from '../problems/workloads.js';
 import { mean, takeTurns } from './support/measure.js';
 import { printTable } from './support/table.js';

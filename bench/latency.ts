@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { bestOf, takeTurns, timed } from './support/measure.js';
 import { printTable } from './support/table.js';
-import { createSolver, defineProblem } from '../api/index.js';
+import { createSolver, defineProblem } from '../api/entries/index.js';
 
 /** Wood's function. */
 const objective =

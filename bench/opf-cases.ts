@@ -3,7 +3,7 @@
  * `--alone` adds ADMM without Newton steps, and `--warm` a warm start after every load has fallen by 2%.
  */
 import { parseArgs } from 'node:util';
-import { type Grid, type OpfSolution, solveOpf } from '../api/opf.js';
+import { type Grid, type OpfSolution, solveOpf } from '../api/entries/opf.js';
 import { BUS } from '../problems/acopf/case/grid.js';
 import { publishedGrids } from './support/grids.js';
 import { printTable } from './support/table.js';

@@ -1,5 +1,5 @@
 /** One ADMM iteration on two threads, beside the native baseline's cold branch batch of that size on one, and its phases. */
-import { syntheticGrid } from '../api/opf.js';
+import { syntheticGrid } from '../api/entries/opf.js';
 import { cpuBackend } from '../backends/cpu/index.js';
 import { opfProgram, sequences } from '../problems/acopf/kernels/program.js';
 import { STRIDE } from '../problems/acopf/solver/admm.js';

@@ -1,5 +1,5 @@
 /** A synthetic grid with the 19,402 buses and 34,704 branches of the paper's largest, and iterations on multiples of it. */
-import { type Grid, solveOpf, syntheticGrid } from '../api/opf.js';
+import { type Grid, solveOpf, syntheticGrid } from '../api/entries/opf.js';
 import { cpuBackend } from '../backends/cpu/index.js';
 import { opfProgram } from '../problems/acopf/kernels/program.js';
 import { admmAfter, EPOCH, runEpoch } from './support/admm.js';

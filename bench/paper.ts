@@ -2,8 +2,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { compareBackends } from '../api/compare/compare.js';
 import { batchContest, gridContest } from '../api/compare/contests.js';
-import { createSolver, defineProblem, listBackends } from '../api/index.js';
-import { parseCase, syntheticGrid } from '../api/opf.js';
+import { createSolver, defineProblem, listBackends } from '../api/entries/index.js';
+import { parseCase, syntheticGrid } from '../api/entries/opf.js';
 import { hs45, rosenbrock } from '../problems/workloads.js';
 import { bestOf, takeTurns, warmUp } from './support/measure.js';
 import { compileNative } from './support/native.js';

@@ -1,7 +1,7 @@
 /** The Rosenbrock batches on one thread, beside other solvers. A slow peer gets the first problems only, and a missing one is skipped. */
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import { createSolver, defineProblem } from '../api/index.js';
+import { createSolver, defineProblem } from '../api/entries/index.js';
 import { rosenbrock, type Workload, type WorkloadBatch } from '../problems/workloads.js';
 import { bestOf, mean, timed, warmUp } from './support/measure.js';
 import { compileNative } from './support/native.js';

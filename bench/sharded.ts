@@ -1,5 +1,5 @@
 /** The paper's even split against dynamic balancing, on two one-thread CPU devices and a batch whose hard problems sit together. */
-import { createSolver, type LoadReport, shardedBackend } from '../api/index.js';
+import { createSolver, type LoadReport, shardedBackend } from '../api/entries/index.js';
 import { timed, warmUp } from './support/measure.js';
 import { printTable } from './support/table.js';
 import { valley, valleyBatch } from './support/valley.js';

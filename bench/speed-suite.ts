@@ -5,7 +5,7 @@
  * baseline is started again from every answer of ours, and must stay there. One thread is also timed on just the
  * problems where both end alike.
  */
-import { type BatchResult, createSolver, defineProblem, type Solver } from '../api/index.js';
+import { type BatchResult, createSolver, defineProblem, type Solver } from '../api/entries/index.js';
 import { branch, coupled, rosenbrock, type Workload, type WorkloadBatch } from '../problems/workloads.js';
 import { bestOf, geometricMean, mean, takeTurns, warmUp } from './support/measure.js';
 import { compileNative, type NativeRun, type NativeSolver } from './support/native.js';

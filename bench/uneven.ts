@@ -1,5 +1,5 @@
 /** A batch in which 1% of the problems take about 100 times the iterations, against its two parts solved apart. */
-import { createSolver, defineProblem } from '../api/index.js';
+import { createSolver, defineProblem } from '../api/entries/index.js';
 import { spread } from '../problems/workloads.js';
 import { bestOf, mean, takeTurns, warmUp } from './support/measure.js';
 import { printTable } from './support/table.js';

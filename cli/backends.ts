@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { textTable } from '../api/command-support.js';
+import { textTable } from '../api/command/support.js';
 import { paint, printJson, printLines } from './shared/terminal.js';
 
 export function addBackendsCommand(program: Command): void {
@@ -9,7 +9,7 @@ export function addBackendsCommand(program: Command): void {
     .option('--json', 'print the list as JSON')
     .addHelpText('after', '\nExample:\n  warptron backends --json')
     .action(async ({ json }: { json?: boolean }) => {
-      const { listBackends } = await import('../api/index.js');
+      const { listBackends } = await import('../api/entries/index.js');
       const backends = await listBackends();
       if (json) return printJson(backends);
       const [heading, ...rows] = textTable({

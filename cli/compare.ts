@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { fixed, InputError, textTable } from '../api/command-support.js';
+import { fixed, InputError, textTable } from '../api/command/support.js';
 import type { Comparison, Measured } from '../api/compare/compare.js';
 import type { Contest, FormulaBox } from '../api/compare/contests.js';
 import { positiveInteger, positiveNumber } from './shared/options.js';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { WarptronError } from '../api/command-support.js';
+import { WarptronError } from '../api/command/support.js';
 import { addBackendsCommand } from './backends.js';
 import { addCompareCommand } from './compare.js';
 import { addOpfCommand } from './opf.js';

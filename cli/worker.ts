@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { WorkerOptions } from '../api/cluster.js';
+import type { WorkerOptions } from '../api/entries/cluster.js';
 import { withInterrupt } from './shared/interrupt.js';
 import { positiveInteger, positiveNumber } from './shared/options.js';
 import { printNote } from './shared/terminal.js';
@@ -27,7 +27,7 @@ It needs the packages bullmq and ioredis, and runs until Ctrl-C or SIGTERM.`,
     .action(async (flags: WorkerOptions) => {
       // Otherwise `ps` would show a password in the URL for as long as the worker runs.
       process.title = 'warptron worker';
-      const { runWorker } = await import('../api/cluster.js');
+      const { runWorker } = await import('../api/entries/cluster.js');
       await withInterrupt((signal) => runWorker({ ...flags, signal, log: printNote }));
     });
 }

@@ -1,10 +1,10 @@
 /** What the page asks of the worker that runs the library, and what comes back. */
 import type { Comparison } from '../api/compare/compare.js';
-import type { BackendInfo, BackendListing, Fit, Minimum, Status } from '../api/index.js';
-import type { OpfProgress, OpfStatus } from '../api/opf.js';
+import type { BackendInfo, BackendListing, Fit, Minimum, Status } from '../api/entries/index.js';
+import type { OpfProgress, OpfStatus } from '../api/entries/opf.js';
 import type { Layout } from '../core/backend.js';
 import type { Precision } from '../core/ir/precision.js';
-import type { Chart } from '../problems/plot/chart.js';
+import type { Chart } from '../formats/plot/chart.js';
 
 /** The bounds are as typed, so that `2 * pi` works. */
 export interface Range {

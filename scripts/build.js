@@ -17,10 +17,11 @@ const isForPackage = process.argv.includes('--clean');
 fs.mkdirSync('dist', { recursive: true });
 const staging = fs.mkdtempSync('dist/.staging-');
 
-/** The entries are the files that package.json names, so `./dist/api/opf.js` comes from `api/opf.ts`. */
+/** The entries are the files that package.json names. A library's source lies where its types do, less `dist/`. */
 const nameOf = (path) => relative('dist', path).replaceAll('\\', '/').replace(/\.js$/, '');
-const sourceOf = (path) => `${nameOf(path)}.ts`;
 const libraries = Object.values(manifest.exports).filter((entry) => entry.default);
+const typesOf = (path) => libraries.find((entry) => entry.default === path)?.types;
+const sourceOf = (path) => `${nameOf(typesOf(path)?.replace(/\.d\.ts$/, '') ?? path)}.ts`;
 
 function bundle(input, folder, options, output) {
   return build({

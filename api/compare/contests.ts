@@ -125,7 +125,7 @@ export function gridContest(name: string, grid: Grid, iterations: number): Conte
     title: `${name}, ${iterations} ADMM iterations over ${grid.branch.length} branches`,
     size: iterations,
     async enter(options) {
-      const { solveOpf } = await import('../opf.js');
+      const { solveOpf } = await import('../entries/opf.js');
       return {
         async run(size, signal) {
           const solution = await solveOpf(grid, { ...options, maxIterations: size, newton: false, signal });

@@ -1,9 +1,9 @@
 /** What the names in the formula of `warptron fit` stand for: parameters, columns or constants. */
 import { InputError } from '../../core/errors.js';
 import { freeNames } from '../../language/index.js';
-import type { DataTable } from '../../problems/table/data-table.js';
-import { matchingTitles, quoted } from '../../problems/table/names.js';
-import type { TableOptions } from '../../problems/table/read.js';
+import type { DataTable } from '../../formats/table/data-table.js';
+import { matchingTitles, quoted } from '../../formats/table/names.js';
+import type { TableOptions } from '../../formats/table/read.js';
 import { type Model, type ModelName, models } from './model.js';
 
 export interface TableRequest extends Omit<TableOptions, 'expected'> {

@@ -1,15 +1,15 @@
 /** From a table and a formula to a batch of fits, for `warptron fit`. Not an entry of the package. */
 import { InputError } from '../../core/errors.js';
-import type { DataTable } from '../../problems/table/data-table.js';
-import { type EncodingNotes, withDecoded } from '../../problems/table/encoding.js';
-import { readTable } from '../../problems/table/read.js';
-import { encodingNamed } from '../../problems/text/decode.js';
-import { counted } from '../../problems/text/table.js';
+import type { DataTable } from '../../formats/table/data-table.js';
+import { type EncodingNotes, withDecoded } from '../../formats/table/encoding.js';
+import { readTable } from '../../formats/table/read.js';
+import { encodingNamed } from '../../formats/text/decode.js';
+import { counted } from '../../formats/text/table.js';
 import { inputColumns, inputsOf, readyModel, settleConstants, type TableRequest } from './table-names.js';
 import { defineModel, type Model } from './model.js';
 
 export { type PlottedFit, plotFits } from '../../problems/fit/plot.js';
-export { formatCsv } from '../../problems/table/write.js';
+export { formatCsv } from '../../formats/table/write.js';
 export { readyModel };
 
 /** The rows are sorted by group, and the groups stand in the order of their first rows. */

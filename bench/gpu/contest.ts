@@ -1,6 +1,6 @@
 /** Runs rival designs side by side over a range of sizes, checks that they agree, and reports their times. */
 import { trtrs } from '../../algorithms/linear/cholesky.js';
-import { createSolver, defineProblem } from '../../api/index.js';
+import { createSolver, defineProblem } from '../../api/entries/index.js';
 import type { Layout } from '../../core/backend.js';
 import { defineBuffer, defineProgram, type Program, real, type Warp } from '../../core/index.js';
 import { hs45, spread } from '../../problems/workloads.js';

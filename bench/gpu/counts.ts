@@ -1,6 +1,6 @@
 /** What can be counted without a GPU. None of it depends on the machine's speed. */
-import { createSolver, defineProblem } from '../../api/index.js';
-import { syntheticGrid } from '../../api/opf.js';
+import { createSolver, defineProblem } from '../../api/entries/index.js';
+import { syntheticGrid } from '../../api/entries/opf.js';
 import { typicalTarget } from '../../backends/webgpu/generate.js';
 import type { WarpTarget } from '../../core/layouts/warp-shape.js';
 import { opfProgram } from '../../problems/acopf/kernels/program.js';

@@ -3,7 +3,7 @@
  * Arguments are the precisions to try, by default `f32 f32x2`.
  */
 import { existsSync, readFileSync } from 'node:fs';
-import { BackendError, minimize } from '../../api/index.js';
+import { BackendError, minimize } from '../../api/entries/index.js';
 import type { Precision } from '../../core/index.js';
 import { parseSource } from '../../language/index.js';
 import { printTable } from '../support/table.js';

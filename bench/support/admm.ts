@@ -1,5 +1,5 @@
 /** An ADMM solve held open part of the way in, for timing its kernels. */
-import type { Grid } from '../../api/opf.js';
+import type { Grid } from '../../api/entries/opf.js';
 import type { Executable } from '../../core/backend.js';
 import { Admm } from '../../problems/acopf/solver/admm.js';
 import { planSolve } from '../../problems/acopf/solver/plan.js';

@@ -1,6 +1,6 @@
 /** The published grids in `../shared/cases`, which is not part of the repository. */
 import { existsSync, readFileSync } from 'node:fs';
-import { type Grid, parseCase } from '../../api/opf.js';
+import { type Grid, parseCase } from '../../api/entries/opf.js';
 
 export interface PublishedGrid {
   readonly name: string;

@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { type Chart, drawChart } from '../../problems/plot/chart.js';
+import { type Chart, drawChart } from '../../formats/plot/chart.js';
 import { outputFolder } from './native.js';
 
 export function savePlot(name: string, chart: Chart): void {

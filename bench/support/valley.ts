@@ -1,5 +1,5 @@
 /** Rosenbrock's valley with a chain of further variables, wide or very narrow. A narrow one takes many times the iterations. */
-import { defineProblem, type Problem } from '../../api/index.js';
+import { defineProblem, type Problem } from '../../api/entries/index.js';
 import { spread } from '../../problems/workloads.js';
 
 export function valley(variables: number): Problem {

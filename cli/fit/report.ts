@@ -1,6 +1,6 @@
-import { counted, fixed, textTable } from '../../api/command-support.js';
+import { counted, fixed, textTable } from '../../api/command/support.js';
 import { formatCsv, type GroupedTable, plotFits, type PlottedFit, readyModel } from '../../api/fit/table.js';
-import { type Fit, type Fits, models } from '../../api/index.js';
+import { type Fit, type Fits, models } from '../../api/entries/index.js';
 
 /** How many rows the terminal gets when a file gets them all. */
 const PREVIEW_ROWS = 10;

@@ -1,6 +1,6 @@
-import { counted, fixed, InputError } from '../../api/command-support.js';
+import { counted, fixed, InputError } from '../../api/command/support.js';
 import { type GroupedTable, tableReader } from '../../api/fit/table.js';
-import { type BackendOptions, createFitter, type Fits } from '../../api/index.js';
+import { type BackendOptions, createFitter, type Fits } from '../../api/entries/index.js';
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, readInput, STDIN, writeAtomically } from '../shared/files.js';
 import { printLines, printNote, ProgressLine } from '../shared/terminal.js';

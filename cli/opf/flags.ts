@@ -1,5 +1,5 @@
-import { InputError } from '../../api/command-support.js';
-import type { OpfSettings } from '../../api/opf-files.js';
+import { InputError } from '../../api/command/support.js';
+import type { OpfSettings } from '../../api/command/opf.js';
 import type { BackendFlags } from '../shared/options.js';
 
 export interface OpfFlags extends BackendFlags, OpfSettings {

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { parse } from 'node:path';
-import { decodeText, InputError } from '../../api/command-support.js';
-import { nineBusGrid, parseCase, syntheticGrid, type Grid, type WarmStart } from '../../api/opf-files.js';
+import { decodeText, InputError } from '../../api/command/support.js';
+import { nineBusGrid, parseCase, syntheticGrid, type Grid, type WarmStart } from '../../api/command/opf.js';
 import { readInput, STDIN } from '../shared/files.js';
 
 export interface NamedGrid {

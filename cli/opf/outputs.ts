@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { extname, join, parse } from 'node:path';
-import { InputError } from '../../api/command-support.js';
-import { formatCase, formatReport, type OpfSolution, type OpfStatus } from '../../api/opf-files.js';
+import { InputError } from '../../api/command/support.js';
+import { formatCase, formatReport, type OpfSolution, type OpfStatus } from '../../api/command/opf.js';
 import { checkOutputs, writeAtomically } from '../shared/files.js';
 import type { OpfFlags } from './flags.js';
 import type { NamedGrid } from './inputs.js';

@@ -1,6 +1,6 @@
-import { fixed, InputError } from '../../api/command-support.js';
-import { type OpfProgress, type OpfSolution, settingsOf } from '../../api/opf-files.js';
-import { solveOpf } from '../../api/opf.js';
+import { fixed, InputError } from '../../api/command/support.js';
+import { type OpfProgress, type OpfSolution, settingsOf } from '../../api/command/opf.js';
+import { solveOpf } from '../../api/entries/opf.js';
 import { EXIT } from '../shared/exit.js';
 import { STDIN } from '../shared/files.js';
 import { withInterrupt } from '../shared/interrupt.js';

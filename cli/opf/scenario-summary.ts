@@ -1,10 +1,10 @@
-import { counted, fixed, printable, type Table, textTable } from '../../api/command-support.js';
+import { counted, fixed, printable, type Table, textTable } from '../../api/command/support.js';
 import {
   describeSize,
   type PeriodResult,
   type PeriodsSolution,
   type ScenarioResult,
-} from '../../api/opf-files.js';
+} from '../../api/command/opf.js';
 import { paint } from '../shared/terminal.js';
 import type { NamedGrid } from './inputs.js';
 

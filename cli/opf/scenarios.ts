@@ -1,14 +1,14 @@
 /** `opf --scenarios`, with or without `--periods`. */
 import { extname } from 'node:path';
-import { fixed, InputError, WarptronError } from '../../api/command-support.js';
-import { formatResults, type ScenarioResult, settingsOf } from '../../api/opf-files.js';
+import { fixed, InputError, WarptronError } from '../../api/command/support.js';
+import { formatResults, type ScenarioResult, settingsOf } from '../../api/command/opf.js';
 import {
   type OpfOptions,
   parseScenarios,
   type Scenario,
   solvePeriods,
   solveScenarios,
-} from '../../api/opf.js';
+} from '../../api/entries/opf.js';
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, readInput, STDIN } from '../shared/files.js';
 import { withInterrupt } from '../shared/interrupt.js';
@@ -114,7 +114,7 @@ async function asScenarios({ named, scenarios, flags, options, progress }: Job):
 
 async function backendOf({ backend, redis, queue }: OpfFlags): Promise<OpfOptions['backend']> {
   if (redis === undefined) return backend;
-  const { clusterBackend } = await import('../../api/cluster.js');
+  const { clusterBackend } = await import('../../api/entries/cluster.js');
   return clusterBackend({ redis: redis === true ? undefined : redis, queue });
 }
 

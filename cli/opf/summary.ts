@@ -1,5 +1,5 @@
-import { printable, textTable } from '../../api/command-support.js';
-import { describeSize, keyFigures, sections, type OpfSolution } from '../../api/opf-files.js';
+import { printable, textTable } from '../../api/command/support.js';
+import { describeSize, keyFigures, sections, type OpfSolution } from '../../api/command/opf.js';
 import { paint } from '../shared/terminal.js';
 import type { NamedGrid } from './inputs.js';
 

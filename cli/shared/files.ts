@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { InputError } from '../../api/command-support.js';
+import { InputError } from '../../api/command/support.js';
 
 /** The path that stands for standard input. */
 export const STDIN = '-';

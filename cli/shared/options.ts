@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Precision } from '../../api/command-support.js';
+import type { Precision } from '../../api/command/support.js';
 
 export interface BackendFlags {
   backend: string;

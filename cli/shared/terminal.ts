@@ -1,4 +1,4 @@
-import { printable } from '../../api/command-support.js';
+import { printable } from '../../api/command/support.js';
 
 const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 };
 const REDRAW_MILLISECONDS = 100;

@@ -1,6 +1,6 @@
 /** The choice of backend, and the table that compares them all. */
 import type { Comparison, Measured } from '../../api/compare/compare.js';
-import type { BackendInfo } from '../../api/index.js';
+import type { BackendInfo } from '../../api/entries/index.js';
 import type { Choice, Listing } from '../protocol.js';
 import { byId, element, note, table, valueOf } from './dom.js';
 import { duration, short, whole } from './format.js';

@@ -1,4 +1,4 @@
-import type { BackendInfo } from '../../api/index.js';
+import type { BackendInfo } from '../../api/entries/index.js';
 import type { Choice, Input } from '../protocol.js';
 import type { Library } from './library.js';
 

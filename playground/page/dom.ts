@@ -1,5 +1,5 @@
 /** Builders for the page. Strings always become text nodes, never markup. */
-import { type Chart, drawChart } from '../../problems/plot/chart.js';
+import { type Chart, drawChart } from '../../formats/plot/chart.js';
 
 type Child = Node | string;
 

@@ -1,6 +1,6 @@
 /** The tab of optimal power flow. */
-import type { OpfProgress } from '../../api/opf.js';
-import { PALETTE, type Series } from '../../problems/plot/chart.js';
+import type { OpfProgress } from '../../api/entries/opf.js';
+import { PALETTE, type Series } from '../../formats/plot/chart.js';
 import type { GridInput, GridResult } from '../protocol.js';
 import type { Demo } from './demo.js';
 import { byId, chartElement, downloadButton, element, note, valueOf } from './dom.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../api/index.js';
+import { InputError } from '../../api/entries/index.js';
 import { FieldError } from '../protocol.js';
 
 /** Ties the library's complaints about input to the control that the input came from. */

@@ -1,5 +1,5 @@
 /** From what was typed to a problem. A formula names its own variables, or writes them as `x[0]`, `x[1]`... */
-import { defineModel, defineProblem } from '../../api/index.js';
+import { defineModel, defineProblem } from '../../api/entries/index.js';
 import { freeNames, parseSource } from '../../language/index.js';
 import { FieldError, type Range } from '../protocol.js';
 import { blame } from './blame.js';

@@ -8,10 +8,10 @@ import {
   nineBusGrid,
   parseCase,
   syntheticGrid,
-} from '../../api/opf-files.js';
-import type { Grid, OpfProgress, OpfSolution } from '../../api/opf.js';
+} from '../../api/command/opf.js';
+import type { Grid, OpfProgress, OpfSolution } from '../../api/entries/opf.js';
 import { liveBuses } from '../../problems/acopf/report/digest.js';
-import type { Chart } from '../../problems/plot/chart.js';
+import type { Chart } from '../../formats/plot/chart.js';
 import { FieldError, type GridInput, type Job } from '../protocol.js';
 import { blame } from './blame.js';
 
@@ -57,7 +57,7 @@ function busCharts(grid: Grid, solution: OpfSolution): Chart[] {
 export const solveGrid: Job<'grid'> = async ({ source, tolerance, newton, backend, precision }, update) => {
   const { name, grid } = await load(source);
   update(`${name}: ${describeSize(grid)}`);
-  const { solveOpf } = await import('../../api/opf.js');
+  const { solveOpf } = await import('../../api/entries/opf.js');
   const unsent: OpfProgress[] = [];
   let sentAt = 0;
   const onProgress = (progress: OpfProgress): void => {

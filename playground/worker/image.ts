@@ -1,6 +1,6 @@
 /** Fits a decay to every pixel of the scene. */
 import type { Contest } from '../../api/compare/contests.js';
-import { type BackendOptions, createFitter, type FitInput, models } from '../../api/index.js';
+import { type BackendOptions, createFitter, type FitInput, models } from '../../api/entries/index.js';
 import type { ImageInput, Job, Scene } from '../protocol.js';
 import { createScene } from './scene.js';
 

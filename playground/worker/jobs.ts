@@ -1,6 +1,6 @@
 import { compareBackends, precisionsOf } from '../../api/compare/compare.js';
 import type { Contest } from '../../api/compare/contests.js';
-import { listBackends } from '../../api/index.js';
+import { listBackends } from '../../api/entries/index.js';
 import type { Input, Job, Jobs } from '../protocol.js';
 import { variablesOf } from './formula.js';
 import { fitImage, imageContestOf } from './image.js';

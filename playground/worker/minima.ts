@@ -7,7 +7,7 @@ import {
   createSolver,
   defineProblem,
   type Solution,
-} from '../../api/index.js';
+} from '../../api/entries/index.js';
 import type { Basins, Job, MinimaInput } from '../protocol.js';
 import { boxOf, definitionOf } from './formula.js';
 

@@ -1,6 +1,6 @@
 /** Data and fitted curves as one SVG, with a small chart for each fit. */
-import { type Chart, drawChart, PALETTE } from '../plot/chart.js';
-import { markup } from '../plot/markup.js';
+import { type Chart, drawChart, PALETTE } from '../../formats/plot/chart.js';
+import { markup } from '../../formats/plot/markup.js';
 
 export interface PlottedFit {
   readonly title: string;

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { conformanceChecks } from '../../api/conformance.js';
+import { conformanceChecks } from '../../conformance/index.js';
 import { withOverrides } from '../support/conformance.js';
 import { chromium, describeWith } from '../support/drivers.js';
 import { useBrowser } from './harness.js';

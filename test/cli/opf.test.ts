@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { parseCase } from '../../problems/acopf/case/parse.js';
-import { SMALL_CASE } from '../cases/fixtures.js';
+import { SMALL_CASE } from '../problems/acopf/case/fixtures.js';
 import { expectRefusal, MAIN, workspace } from './command.js';
 
 const NINE = ['opf', 'builtin:case9'];

@@ -1,7 +1,7 @@
 /** The suite is worth only as much as the faults it finds, so these backends each have one. */
 import { expect, test } from 'vitest';
-import { conformanceChecks } from '../../api/conformance.js';
-import { InputError } from '../../api/index.js';
+import { conformanceChecks } from '../../conformance/index.js';
+import { InputError } from '../../api/entries/index.js';
 import { cpuBackend } from '../../backends/cpu/index.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
 

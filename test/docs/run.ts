@@ -2,7 +2,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
-import { formatCase, nineBusGrid } from '../../api/opf-files.js';
+import { formatCase, nineBusGrid } from '../../api/command/opf.js';
 import { createProject, root, startNode } from '../examples/project.js';
 import { chromium } from '../support/drivers.js';
 import { facilities } from './needs.js';

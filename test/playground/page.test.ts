@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { formatCase, nineBusGrid, parseCase } from '../../api/opf-files.js';
+import { formatCase, nineBusGrid, parseCase } from '../../api/command/opf.js';
 import { chromium, describeWith } from '../support/drivers.js';
 import { rowsOf, settled, staticFiles, succeeded, usePlayground } from './support.js';
 

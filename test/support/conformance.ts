@@ -1,5 +1,5 @@
 import { test } from 'vitest';
-import { conformanceChecks } from '../../api/conformance.js';
+import { conformanceChecks } from '../../conformance/index.js';
 
 /** CONFORMANCE_EFFORT and CONFORMANCE_SEED override a test's options, for a longer hunt. */
 export function withOverrides(options) {

@@ -1,5 +1,5 @@
 import { InputError } from '../../../core/errors.js';
-import { decodeText, type TextOrBytes } from '../../text/decode.js';
+import { decodeText, type TextOrBytes } from '../../../formats/text/decode.js';
 import { assembleGrid } from './assemble.js';
 import { COLUMN_NAMES } from './column-names.js';
 import type { Grid } from './grid.js';

@@ -1,5 +1,5 @@
 /** What the terminal's summary and the report both say about a solution. */
-import { counted, fixed, type Table } from '../../text/table.js';
+import { counted, fixed, type Table } from '../../../formats/text/table.js';
 import { BRANCH, BUS, BUS_TYPE, GEN, type Grid } from '../case/grid.js';
 import type { BranchResult, BusResult, LimitKind, OpfSolution, ViolationKind } from '../solution.js';
 

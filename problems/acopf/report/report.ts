@@ -1,8 +1,8 @@
-import { drawChart, PALETTE, type Chart, type Series } from '../../plot/chart.js';
-import { markup } from '../../plot/markup.js';
-import { htmlColumns, htmlPage, htmlTable } from '../../plot/page.js';
-import type { Axis } from '../../plot/scale.js';
-import { fixed } from '../../text/table.js';
+import { drawChart, PALETTE, type Chart, type Series } from '../../../formats/plot/chart.js';
+import { markup } from '../../../formats/plot/markup.js';
+import { htmlColumns, htmlPage, htmlTable } from '../../../formats/plot/page.js';
+import type { Axis } from '../../../formats/plot/scale.js';
+import { fixed } from '../../../formats/text/table.js';
 import { BUS, type Grid } from '../case/grid.js';
 import type { OpfProgress, OpfSolution } from '../solution.js';
 import { apparentPower, describeSize, keyFigures, liveBuses, loadings, sections } from './digest.js';

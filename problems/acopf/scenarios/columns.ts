@@ -1,7 +1,7 @@
 /** What each column of a table of scenarios means, by its title. */
 import { InputError } from '../../../core/errors.js';
-import type { DataTable } from '../../table/data-table.js';
-import { quoted } from '../../table/names.js';
+import type { DataTable } from '../../../formats/table/data-table.js';
+import { quoted } from '../../../formats/table/names.js';
 
 export interface Column {
   readonly role: 'name' | 'scale' | 'bus' | 'pd' | 'qd' | 'branchOutages' | 'generatorOutages';

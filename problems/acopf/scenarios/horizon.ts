@@ -1,6 +1,6 @@
 /** Consecutive periods as one problem: a grid whose islands are the periods, with ramps between their generators. */
 import { InputError } from '../../../core/errors.js';
-import { quoted } from '../../table/names.js';
+import { quoted } from '../../../formats/table/names.js';
 import { BRANCH, BUS, GEN, type Grid } from '../case/grid.js';
 import { buildNetwork } from '../network/build.js';
 import type { Network, Ramp } from '../network/network.js';

@@ -1,4 +1,4 @@
-import { formatCsv } from '../../table/write.js';
+import { formatCsv } from '../../../formats/table/write.js';
 import type { Grid } from '../case/grid.js';
 import type { ScenarioResult } from './scenario.js';
 

@@ -1,11 +1,11 @@
 /** Scenarios from a table: one in each row or, where there is a `bus` column, one for each name. */
 import { InputError } from '../../../core/errors.js';
-import type { DataTable } from '../../table/data-table.js';
-import { type EncodingNotes, withDecoded } from '../../table/encoding.js';
-import { quoted } from '../../table/names.js';
-import { isMissing } from '../../table/numbers.js';
-import { readTable, type TableOptions } from '../../table/read.js';
-import type { TextOrBytes } from '../../text/decode.js';
+import type { DataTable } from '../../../formats/table/data-table.js';
+import { type EncodingNotes, withDecoded } from '../../../formats/table/encoding.js';
+import { quoted } from '../../../formats/table/names.js';
+import { isMissing } from '../../../formats/table/numbers.js';
+import { readTable, type TableOptions } from '../../../formats/table/read.js';
+import type { TextOrBytes } from '../../../formats/text/decode.js';
 import { type Column, columnsOf, COLUMN_HELP, USUAL_TITLES } from './columns.js';
 import type { BusLoad, Scenario } from './scenario.js';
 

@@ -1,5 +1,0 @@
-/** The light modules that every command needs at start-up. Not an entry of the package. */
-export { InputError, WarptronError } from '../core/errors.js';
-export type { Precision } from '../core/ir/precision.js';
-export { decodeText } from '../problems/text/decode.js';
-export { counted, fixed, printable, textTable, type Table } from '../problems/text/table.js';

@@ -1,0 +1,108 @@
+import { expect, test } from 'vitest';
+import { clusterBackend } from '../../../api/entries/cluster.js';
+import { BackendError, createSolver } from '../../../api/entries/index.js';
+import { valley, valleyBatch } from '../sharded/batches.js';
+import { describeWith } from '../../support/drivers.js';
+import { openSite, redisServer } from './support.js';
+
+const count = 100_000;
+const batch = valleyBatch(count);
+let reference;
+
+async function solve(options, onProgress) {
+  const solver = await createSolver(valley, options);
+  try {
+    const { x, value, iterations } = await solver.solve(batch, { onProgress });
+    return Buffer.concat([x, value, iterations].map(({ buffer }) => Buffer.from(buffer)));
+  } finally {
+    await solver.dispose();
+  }
+}
+
+/** Starts a solve, and returns once every worker is in the middle of a job. */
+async function midBatch(workerCount, ...redisArguments) {
+  const site = await (await openSite()).startRedis(...redisArguments);
+  const workers = await Promise.all(Array.from({ length: workerCount }, () => site.startWorker()));
+  const progress = [];
+  const solving = solve({ backend: clusterBackend({ redis: site.url }) }, ({ done }) => progress.push(done));
+  solving.catch(() => {});
+  await site.busy(workerCount);
+  const expectEveryAnswerOnce = async () => {
+    const answers = await solving;
+    expect(await site.keys()).toEqual([]);
+    expect(answers.equals(await (reference ??= solve({ backend: 'cpu', threads: 1 })))).toBe(true);
+    expect([Math.max(...progress), progress.at(-1)]).toEqual([count, count]);
+  };
+  return { site, workers, solving, expectEveryAnswerOnce };
+}
+
+describeWith(redisServer, 'in mid-batch', () => {
+  test('a worker is killed, and every answer arrives once', async () => {
+    const { workers, expectEveryAnswerOnce } = await midBatch(2);
+    await workers[0].stop();
+    await expectEveryAnswerOnce();
+  });
+
+  test('a worker that is asked to stop hands its job back', async () => {
+    const { workers, expectEveryAnswerOnce } = await midBatch(2);
+    expect(await workers[0].stop('SIGTERM')).toBe(0);
+    await expectEveryAnswerOnce();
+  });
+
+  test.each([
+    ['with its data', ['--appendonly', 'yes']],
+    ['empty', []],
+  ])('Redis restarts %s, and the solve finishes', async (_, settings) => {
+    const { site, workers, expectEveryAnswerOnce } = await midBatch(2, ...settings);
+    await site.server.stop('SIGTERM');
+    await site.startRedis(...settings);
+    await expectEveryAnswerOnce();
+    for (const worker of workers) await worker.says(/Lost Redis[^]*is back/);
+  });
+
+  test.each(['SIGKILL', 'SIGSTOP'])('Redis gets %s for good, and the solve fails clearly', async (signal) => {
+    const { site, workers, solving } = await midBatch(1);
+    site.server.child.kill(signal);
+    await expect(solving).rejects.toThrow(/Redis went away in mid-solve/);
+    await expect(solving).rejects.toThrow(BackendError);
+    expect(await workers[0].stop('SIGTERM')).toBe(0);
+  });
+
+  test('the last worker is killed, and the solve says so and leaves nothing', async () => {
+    const { site, workers, solving } = await midBatch(1);
+    await workers[0].stop();
+    await expect(solving).rejects.toThrow(/No worker is serving/);
+    expect(await site.keys()).toEqual([]);
+  });
+});
+
+describeWith(redisServer, 'at the start', () => {
+  test('a caller and a worker are told that there is no Redis', async () => {
+    const site = await openSite();
+    const redis = `unix://${site.socket}`;
+    await expect(solve({ backend: clusterBackend({ redis }) })).rejects.toThrow(
+      /Cannot use Redis at .*Check that it is running/,
+    );
+    const worker = site.command(['worker', '--redis', redis]);
+    expect(await worker.ended).toBe(2);
+    expect(worker.output).toMatch(/^error: Cannot use Redis at .*\n$/);
+  });
+
+  test('a caller is told that its queue has no worker', async () => {
+    const site = await (await openSite()).startRedis();
+    await site.startWorker('--queue', 'other');
+    await expect(solve({ backend: clusterBackend({ redis: site.url }) })).rejects.toThrow(
+      /No worker is serving the queue "jobs".*warptron worker --redis/,
+    );
+    expect(await site.keys()).toEqual([]);
+  });
+
+  test('a Redis that is out of memory says so', async () => {
+    const site = await (await openSite()).startRedis();
+    await site.startWorker();
+    await site.ask((redis) => redis.config('SET', 'maxmemory', '1'));
+    await expect(solve({ backend: clusterBackend({ redis: site.url }) })).rejects.toThrow(
+      /Cannot use Redis.*OOM/,
+    );
+  });
+});
