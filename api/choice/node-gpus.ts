@@ -1,7 +1,7 @@
 /** Looks for GPUs from a child process. A native driver may crash, hang, write to the terminal or clash with another. */
 import { fork } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { installedPath } from '../../backends/node-installed.js';
 import type { GpuName } from './loaders.js';
 import { type BackendListing, probe } from './probe.js';
 
@@ -18,7 +18,7 @@ export function mayHaveGpu(): boolean {
 }
 
 function probeApart(name: GpuName): Promise<BackendListing> {
-  const child = fork(createRequire(import.meta.url).resolve('#gpu-probe'), [name], {
+  const child = fork(installedPath('#gpu-probe'), [name], {
     execArgv: [],
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     timeout: 1000 * patienceSeconds,

@@ -1,8 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { createRequire } from 'node:module';
 import { decode, encode } from '../../backends/cluster/codec.js';
 import { Sandbox } from '../../backends/cluster/sandbox.js';
 import { serve, type Service } from '../../backends/cluster/service.js';
+import { findInstalled } from '../../backends/node-installed.js';
 import { BackendError, InputError } from '../../core/errors.js';
 import { type BackendName, deviceOptionsOf, namedBackend } from '../backends.js';
 import { checkKeys, describe } from '../checks.js';
@@ -27,7 +27,12 @@ export interface WorkerOptions extends ClusterOptions, Machine {
 const startUpSeconds = 60;
 
 function startSandbox(machine: Machine): ChildProcess {
-  return fork(createRequire(import.meta.url).resolve('#cluster-sandbox'), [JSON.stringify(machine)], {
+  const script = findInstalled('#cluster-sandbox');
+  if (script === undefined)
+    throw new BackendError(
+      "A worker needs warptron's own files. Leave warptron out of the bundle, and install it.",
+    );
+  return fork(script, [JSON.stringify(machine)], {
     execArgv: [],
     serialization: 'advanced',
     stdio: ['ignore', 'ignore', 'inherit', 'ipc'],

@@ -1,6 +1,6 @@
 /** Finds gpu.js and headless-gl, which are installed only by those who want WebGL in Node. */
-import { createRequire } from 'node:module';
 import { BackendError } from '../../core/errors.js';
+import { installedPath, loadInstalled } from '../node-installed.js';
 import { type GpuClass, gpuJsVersion, type Library } from './gpu-js.js';
 
 const packages =
@@ -20,17 +20,22 @@ function attempt<T>(load: () => T, complaint: string): T {
 }
 
 export async function loadLibrary(): Promise<Library> {
-  const load = createRequire(import.meta.url);
-  const manifest = attempt(() => load.resolve('gpu.js/package.json'), 'WebGL needs the package gpu.js');
-  const { version } = load(manifest) as { version: string };
+  const manifest = attempt(() => installedPath('gpu.js/package.json'), 'WebGL needs the package gpu.js');
+  const { version } = loadInstalled(manifest) as { version: string };
   if (version !== gpuJsVersion)
     throw new BackendError(`WebGL needs gpu.js ${gpuJsVersion} exactly, and found ${version}. ${install}`);
   // gpu.js hides why gl did not load.
-  attempt(() => createRequire(manifest)('gl'), 'WebGL in Node needs the package gl, which did not load');
+  attempt(
+    () => loadInstalled(installedPath('gl', manifest)),
+    'WebGL in Node needs the package gl, which did not load',
+  );
 
   // Checked first, because gpu.js remembers a failure for the life of the process.
   const noDisplay = process.platform === 'linux' && !process.env.DISPLAY;
-  const { GPU } = attempt(() => load('gpu.js') as { GPU: GpuClass }, 'gpu.js did not load');
+  const { GPU } = attempt(
+    () => loadInstalled(installedPath('gpu.js')) as { GPU: GpuClass },
+    'gpu.js did not load',
+  );
   if (noDisplay || !GPU.isHeadlessGLSupported) {
     throw new BackendError(
       `WebGL in Node needs a display with OpenGL, and ${noDisplay ? 'DISPLAY is not set' : 'none could be opened'}. ` +

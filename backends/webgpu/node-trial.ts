@@ -1,6 +1,6 @@
 /** Compiles a shader in a child process first, where a driver's crash does no harm. */
 import { fork } from 'node:child_process';
-import { createRequire } from 'node:module';
+import { installedPath } from '../node-installed.js';
 
 export interface Trial {
   readonly code: string;
@@ -10,7 +10,7 @@ export interface Trial {
 /** Where no child can start, it knows of no crash. */
 export function crashesDriver(trial: Trial): Promise<boolean> {
   return new Promise<boolean>((resolve, reject) => {
-    const child = fork(createRequire(import.meta.url).resolve('#webgpu-trial'), {
+    const child = fork(installedPath('#webgpu-trial'), {
       execArgv: [],
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
