@@ -32,8 +32,13 @@ export const spreadCodes = { fixed: 0, atBound: -1, undetermined: -2 };
 /** A variance that the rounding error of the Hessian could move by more than this share is not reported. */
 const mostSensitivity = 0.05;
 
+/** After the spreads come the correlations below the diagonal, row by row. This is where a row of them starts. */
+export function correlationsAt(parameters: number, row: number): number {
+  return assessmentColumns.spreads + parameters + (row * (row - 1)) / 2;
+}
+
 export function assessmentBuffer(parameters: number): BufferShape {
-  return defineBuffer('assessment', assessmentColumns.spreads + parameters);
+  return defineBuffer('assessment', correlationsAt(parameters, parameters));
 }
 
 export function loadBox(warp: Warp): Box {
@@ -66,7 +71,7 @@ export function assessKernel(
 
     const free = lanewise`${solution} > ${lower} && ${solution} < ${upper} ? 1 : 0`;
     const factor = scaledFactor(warp, hessian, free, observations.count);
-    const { spreads, rank } = invert(warp, factor);
+    const { spreads, rank } = invert(warp, factor, output);
     const openTerms = lanewise`${spreads} < 0 && ${factor.scales} > 0 ? abs(${solution}) / ${factor.scales} : 0`;
     const freedom = real`${observations.count} - ${rank}`;
     const { dispersion, threshold } =
@@ -87,9 +92,14 @@ export function assessKernel(
 /**
  * The spreads, and the rank of H. With C = (H + λI)⁻¹, the shift takes λ(C²)ᵢᵢ off Cᵢᵢ. That is nearly all of it
  * for a parameter that the data leave open, and next to nothing for the others, even in the same singular problem.
+ * The correlations of C go into `output` on the way.
  */
-function invert(warp: Warp, { L, scales, shift }: ScaledFactor): { spreads: Vector; rank: Real } {
-  const spreads = warp.vector(0);
+function invert(
+  warp: Warp,
+  { L, scales, shift }: ScaledFactor,
+  output: BufferShape,
+): { spreads: Vector; rank: Real } {
+  const [spreads, norms] = [warp.vector(0), warp.vector(0)];
   const rank = warp.variable(0);
   warp.range(0, warp.lanes, (j) => {
     const column = warp.vector((i) => real`${i} == ${j} ? 1 : 0`);
@@ -99,6 +109,14 @@ function invert(warp: Warp, { L, scales, shift }: ScaledFactor): { spreads: Vect
     const lost = real`${shift} * ${dot(warp, column, column)}`;
     const determined = holds`${scale} > 0 && ${lost} <= ${mostSensitivity} * ${entry}`;
     spreads.set(j, real`${determined} ? sqrt(${entry} + ${lost}) * ${scale} : ${spreadCodes.undetermined}`);
+    const norm = real`1 / sqrt(${entry})`;
+    const first = real`${correlationsAt(warp.lanes, 0)} + quotient(${j} * (${j} - 1), 2)`;
+    norms.set(j, norm);
+    warp.eachLane(
+      (i) => warp.store(output, real`${first} + ${i}`, real`${column.at(i)} * ${norms.at(i)} * ${norm}`),
+      0,
+      j,
+    );
     rank.set(real`${rank} + (${scale} > 0 ? 1 - ${shift} * ${entry} : 0)`);
   });
   return { spreads, rank: real`round(${rank})` };

@@ -1,7 +1,7 @@
 /** Turns what the kernels stored into results: standard errors, and the reason wherever there are none. */
 import type { NumberFormat } from '../../core/ir/precision.js';
 import { statusCodes, statuses, type Status } from '../tron/status.js';
-import { assessmentBuffer, assessmentColumns, spreadCodes } from './assess.js';
+import { assessmentBuffer, assessmentColumns, correlationsAt, spreadCodes } from './assess.js';
 import { faults, type FitData } from './data.js';
 import type { FitOutput } from './runner.js';
 
@@ -96,6 +96,19 @@ export class FitOutcome {
       Number.isNaN(this.noise(fit)) && 'No standard errors: there are no more points than parameters.',
     ];
     return [statusMessages.converged, ...notes.filter(Boolean)].join(' ');
+  }
+
+  /** A fixed parameter has zeros, and one with no standard error has NaN. */
+  covariance(fit: number): number[][] {
+    const n = this.names.length;
+    const error = (k: number): number => this.standardErrors[fit * n + k];
+    return this.names.map((_, row) =>
+      this.names.map((_other, column) => {
+        const product = error(row) * error(column);
+        if (row === column || !(product > 0)) return product;
+        return product * this.cell(fit, correlationsAt(n, Math.max(row, column)) + Math.min(row, column));
+      }),
+    );
   }
 
   private cell(fit: number, column: number): number {

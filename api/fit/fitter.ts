@@ -7,8 +7,10 @@ import type { BackendInfo } from '../../core/backend.js';
 import { InputError } from '../../core/errors.js';
 import { numberFormats } from '../../core/ir/precision.js';
 import { backendOptionKeys, type BackendOptions } from '../backends.js';
-import { checkChoice, checkKeys, checkWhole, describe } from '../checks.js';
+import { checkChoice, checkKeys, describe } from '../checks.js';
 import { Engine } from '../engine.js';
+import { byName } from '../named-rows.js';
+import { type Outcomes, withOutcomes } from '../outcomes.js';
 import { fitBatchOf, type FitInput } from './input.js';
 import { internalsOf, type Model } from './model.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from '../solve-options.js';
@@ -29,10 +31,15 @@ export interface FitOptions extends SolveOptions {
   readonly absoluteWeights?: boolean;
 }
 
-export interface Fit {
+export interface Fit<Parameter extends string = string> {
   readonly parameters: number[];
   /** 0 for a fixed parameter. NaN where there is none, and `message` says why. */
   readonly standardErrors: number[];
+  /** The same two by name. */
+  readonly named: Record<Parameter, number>;
+  readonly namedErrors: Record<Parameter, number>;
+  /** A row and a column for each parameter. Its diagonal holds the squares of the standard errors. */
+  readonly covariance: number[][];
   /** The weighted sum of squared residuals, under every loss. */
   readonly rss: number;
   /** How many points were used. */
@@ -43,20 +50,18 @@ export interface Fit {
   readonly message: string;
 }
 
-export interface Fits {
-  readonly count: number;
+export interface Fits<Parameter extends string = string> extends Outcomes<Fit<Parameter>> {
   /** `count` rows end to end. */
   readonly parameters: Float64Array;
   readonly standardErrors: Float64Array;
   readonly rss: Float64Array;
   readonly iterations: Uint32Array;
-  at(index: number): Fit;
 }
 
-export interface Fitter {
+export interface Fitter<Parameter extends string = string, Input extends string = string> {
   /** What really runs. */
   readonly backend: BackendInfo;
-  fit(batch: FitInput, options?: FitOptions): Promise<Fits>;
+  fit(batch: FitInput<Parameter, Input>, options?: FitOptions): Promise<Fits<Parameter>>;
   dispose(): Promise<void>;
 }
 
@@ -84,16 +89,18 @@ function settingsOf(options: FitOptions): FitSettings {
   };
 }
 
-function fitsOf(outcome: FitOutcome, iterations: Uint32Array, width: number): Fits {
+function fitsOf(outcome: FitOutcome, iterations: Uint32Array, names: readonly string[]): Fits {
   const { parameters, standardErrors, rss } = outcome;
-  const count = rss.length;
   const at = (index: number): Fit => {
-    checkWhole('The index of a fit', index, 0, count - 1);
-    const row = (rows: Float64Array): number[] =>
-      Array.from(rows.subarray(index * width, (index + 1) * width));
+    const [values, errors] = [parameters, standardErrors].map((rows) =>
+      names.map((_, k) => rows[index * names.length + k]),
+    );
     return {
-      parameters: row(parameters),
-      standardErrors: row(standardErrors),
+      parameters: values,
+      standardErrors: errors,
+      named: byName(names, values),
+      namedErrors: byName(names, errors),
+      covariance: outcome.covariance(index),
       rss: rss[index],
       points: outcome.points[index],
       iterations: iterations[index],
@@ -101,11 +108,15 @@ function fitsOf(outcome: FitOutcome, iterations: Uint32Array, width: number): Fi
       message: outcome.message(index),
     };
   };
-  return { count, parameters, standardErrors, rss, iterations, at };
+  const fields = { parameters, standardErrors, rss, iterations };
+  return withOutcomes(fields, rss.length, (index) => outcome.status(index), at);
 }
 
 /** Compiles TRON for one model on one backend. The fitter takes any number of batches. */
-export async function createFitter(model: Model, options: BackendOptions = {}): Promise<Fitter> {
+export async function createFitter<Parameter extends string = string, Input extends string = string>(
+  model: Model<Parameter, Input>,
+  options: BackendOptions = {},
+): Promise<Fitter<Parameter, Input>> {
   const { predict } = internalsOf(model);
   checkKeys('the options of a fitter', options, backendOptionKeys);
   const { parameters: names, inputs } = model;
@@ -119,7 +130,7 @@ export async function createFitter(model: Model, options: BackendOptions = {}): 
     async fit(input, fitOptions = {}) {
       const settings = settingsOf(fitOptions);
       const areCounts = settings.loss === 'poisson';
-      const batch = fitBatchOf(model, input, areCounts);
+      const batch = fitBatchOf(model, input as FitInput, areCounts);
       const { count, passes, arrangement } = batch.data;
       const load = { count, cost: (passes * arrangement.stride * names.length) / 4 };
       return engine.use(async (runner) => {
@@ -132,7 +143,7 @@ export async function createFitter(model: Model, options: BackendOptions = {}): 
           numberFormats[runner.info.precision],
           knownNoise,
         );
-        return fitsOf(outcome, output.iterations, names.length);
+        return fitsOf(outcome, output.iterations, names);
       }, load);
     },
     dispose: () => engine.dispose(),

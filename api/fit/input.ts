@@ -1,117 +1,37 @@
 /** Checks what a user hands to `fit`, and works out the counts that were left out. */
-import { type Column, FitData } from '../../algorithms/fit/data.js';
+import { FitData } from '../../algorithms/fit/data.js';
 import type { FitBatch } from '../../algorithms/fit/runner.js';
 import { InputError } from '../../core/errors.js';
-import { checkKeys, checkWhole, describe } from '../checks.js';
+import { checkKeys, describe } from '../checks.js';
+import { columnOf, measurements, offsetsOf } from './columns.js';
 import { internalsOf, type Model } from './model.js';
+import { type ByName, isNested, namedRows, type RowsOf } from '../named-rows.js';
 import { type Numbers, Rows } from '../rows.js';
 
-/** NaN or `null` is a missing value, and leaves its point out. */
-export type Measurements = ArrayLike<number | null>;
+/** One row for all fits, an array of rows, or all rows end to end. NaN or `null` is a missing value, and leaves its point out. */
+export type Measurements = ArrayLike<number | null> | readonly ArrayLike<number | null>[];
 
-/** One row for all fits, `count` rows end to end, or some parameters by name. `null` leaves one out. */
-export type ParameterValues = ArrayLike<number | null> | Readonly<Record<string, number | null>>;
+/** `null` leaves a parameter out. */
+export type ParameterValues<Parameter extends string = string> = RowsOf<Parameter, number | null>;
 
-/** Each of `inputs`, `observed` and `weights` is one row for all fits, or the rows of all fits end to end. */
-export interface FitInput {
+export interface FitInput<Parameter extends string = string, Input extends string = string> {
   /** May be left out where the lengths tell. */
   readonly count?: number;
   /** How many points a fit has: one number, or one for each fit. May be left out where the lengths tell. */
   readonly points?: number | Numbers;
-  readonly inputs: Readonly<Record<string, Measurements>>;
+  readonly inputs: ByName<Input, Measurements>;
   readonly observed: Measurements;
   /** What each squared residual is multiplied by: 1 / variance. */
   readonly weights?: Measurements;
   /** What is left out comes from the model's guess, if it has one. */
-  readonly start?: ParameterValues;
-  readonly lower?: ParameterValues;
-  readonly upper?: ParameterValues;
+  readonly start?: ParameterValues<Parameter>;
+  readonly lower?: ParameterValues<Parameter>;
+  readonly upper?: ParameterValues<Parameter>;
   /** The parameters that stay at their start. */
-  readonly fixed?: readonly string[];
+  readonly fixed?: readonly (Parameter | (string & {}))[];
 }
 
-const mostFits = 2 ** 27;
 const inputKeys = ['count', 'points', 'inputs', 'observed', 'weights', 'start', 'lower', 'upper', 'fixed'];
-
-function measurements(name: string, given: unknown): Rows {
-  if (given !== undefined && given !== null) return new Rows(name, given, 1, NaN);
-  throw new InputError(`${name} is missing. It must be an array or typed array of numbers.`);
-}
-
-function parameterRows(what: string, given: unknown, names: readonly string[], absent: number): Rows {
-  if (typeof given !== 'object' || given === null || Array.isArray(given) || ArrayBuffer.isView(given))
-    return new Rows(what, given, names.length, absent);
-  checkKeys(what, given, names);
-  const byName = new Map(Object.entries(given));
-  const row = names.map((name) => {
-    const value: unknown = byName.get(name) ?? absent;
-    if (typeof value === 'number') return value;
-    throw new InputError(`${what}.${name} must be a number, and is ${describe(value)}.`);
-  });
-  return new Rows(what, row, names.length);
-}
-
-/** Where each fit's points start, and last, where they end. */
-function offsetsOf(
-  { count, points }: FitInput,
-  inputs: readonly Rows[],
-  observed: Rows,
-  weights: Rows | undefined,
-  perFit: readonly Rows[],
-): Float64Array {
-  if (count !== undefined) checkWhole('count', count, 0);
-  if (points !== undefined && typeof points !== 'number') {
-    const lengths = new Rows('points', points, 1).slice(0, Infinity);
-    if (count !== undefined && count !== lengths.length)
-      throw new InputError(`points has ${lengths.length} numbers, and count is ${count}.`);
-    const offsets = new Float64Array(lengths.length + 1);
-    lengths.forEach(
-      (length, fit) => (offsets[fit + 1] = offsets[fit] + checkWhole(`points[${fit}]`, length, 0)),
-    );
-    return offsets;
-  }
-  const columns = [...inputs, observed, ...(weights ? [weights] : [])];
-  const lengths = columns.map(({ length }) => length);
-  const [shortest, longest] = [Math.min(...lengths), Math.max(...lengths)];
-  if (!count && observed.length === 0) return new Float64Array(1);
-  const telling = perFit.find((rows) => !rows.isShared && rows.length % rows.width === 0);
-  const told = count ?? (telling && telling.length / telling.width);
-  // Columns of one length hold a row for each fit, unless that cannot be.
-  const divides = told !== undefined && told > 0 && shortest === longest && longest % told === 0;
-  if (points === undefined && divides && count === undefined && told > 1)
-    throw new InputError(
-      `${telling!.name} has ${told} rows, so the data could be ${longest} points for all fits or ${longest / told} for each. Give points.`,
-    );
-  // A length that is simply wrong must not cut one fit into many.
-  const isShort =
-    observed.length < longest || (shortest < longest && inputs.every(({ length }) => length === longest));
-  if (points === undefined && count === undefined && isShort) {
-    const sizes = columns.map(({ name, length }) => `${name} has ${length}`).join(', ');
-    throw new InputError(
-      `The numbers of points differ: ${sizes}. Make them agree or, if a short row is for all fits, give points.`,
-    );
-  }
-  const each = points === undefined ? (divides ? longest / told : shortest) : checkWhole('points', points, 0);
-  const fits = count ?? (longest > each && each > 0 ? Math.floor(longest / each) : (told ?? 1));
-  if (fits > mostFits)
-    throw new InputError(`A batch takes at most ${mostFits} fits, and this one has ${fits}.`);
-  const offsets = new Float64Array(fits + 1);
-  for (let fit = 1; fit <= fits; fit++) offsets[fit] = fit * each;
-  return offsets;
-}
-
-function columnOf(rows: Rows, offsets: Float64Array): Column {
-  const count = offsets.length - 1;
-  const [total, each] = [offsets[count], offsets[1] ?? rows.length];
-  const values = rows.slice(0, Infinity);
-  if (rows.length === total) return { values, shared: false };
-  const even = offsets.every((offset, fit) => offset === fit * each);
-  if (even && rows.length === each) return { values, shared: true };
-  const needed = even
-    ? `${each} (one row for all fits)${count > 1 ? ` or ${total} (${count} rows)` : ''}`
-    : `${total}, the sum of points`;
-  throw new InputError(`${rows.name} has ${rows.length} numbers. It needs ${needed}.`);
-}
 
 function everyRow(rows: Rows, count: number): Float64Array {
   const all = new Float64Array(count * rows.width);
@@ -147,12 +67,17 @@ function fixedPlaces({ parameters }: Model, fixed: unknown = []): number[] {
   });
 }
 
-function checkStartIsWhole(model: Model, given: ParameterValues | undefined, fixed: readonly number[]): void {
-  const isByName = !Array.isArray(given) && !ArrayBuffer.isView(given);
-  const values = new Map(Object.entries(isByName ? (given ?? {}) : {}));
+/** A start by name, or each of a list of them, must have what no guess will fill. */
+function checkStartIsWhole(model: Model, given: unknown, fixed: readonly number[]): void {
   const needed = model.parameters.filter((_, k) => !internalsOf(model).guess || fixed.includes(k));
-  const lacking = isByName ? needed.filter((name) => (values.get(name) ?? null) === null) : [];
-  if (lacking.length > 0) throw new InputError(`start needs a value for ${lacking.join(', ')}.`);
+  const rows = isNested(given) ? given : [given ?? {}];
+  rows.forEach((row, k) => {
+    if (describe(row) !== 'an object') return;
+    const values = new Map(Object.entries(row as object));
+    const lacking = needed.filter((name) => (values.get(name) ?? null) === null);
+    if (lacking.length > 0)
+      throw new InputError(`start${rows === given ? `[${k}]` : ''} needs a value for ${lacking.join(', ')}.`);
+  });
 }
 
 export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): FitBatch {
@@ -164,9 +89,10 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): F
     input.weights === undefined || input.weights === null
       ? undefined
       : measurements('weights', input.weights);
-  const given = parameterRows('start', input.start, model.parameters, NaN);
-  const lower = parameterRows('lower', input.lower, model.parameters, -Infinity);
-  const upper = parameterRows('upper', input.upper, model.parameters, Infinity);
+  const shape = { width: model.parameters.length, names: model.parameters };
+  const given = namedRows('start', input.start, { ...shape, absent: NaN });
+  const lower = namedRows('lower', input.lower, { ...shape, absent: -Infinity });
+  const upper = namedRows('upper', input.upper, { ...shape, absent: Infinity });
   const fixed = fixedPlaces(model, input.fixed);
   checkStartIsWhole(model, input.start, fixed);
 

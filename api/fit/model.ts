@@ -10,11 +10,15 @@ import { checkKeys, describe } from '../checks.js';
 import { mostVariables } from '../problem.js';
 import { type Numbers, oneRow } from '../rows.js';
 
-export interface ModelDefinition<Constants extends object = object> {
+export interface ModelDefinition<
+  Constants extends object = object,
+  Parameter extends string = string,
+  Input extends string = string,
+> {
   /** The names of what is fitted. */
-  readonly parameters: readonly string[];
+  readonly parameters: readonly Parameter[];
   /** The names of what each point comes with, such as a time. */
-  readonly inputs: readonly string[];
+  readonly inputs: readonly Input[];
   /** A string over those names, or a function such as `([a, tau], [t]) => ...`, which is read as source and never called. */
   readonly formula: string | ((parameters: number[], inputs: number[], constants: Constants) => number);
   /** Numbers, arrays and helper functions that the formula uses by name. */
@@ -23,7 +27,8 @@ export interface ModelDefinition<Constants extends object = object> {
   readonly guess?: Guess;
 }
 
-export interface Model {
+/** TypeScript takes the names in batches and results from the type's arguments. Any model may stand for another. */
+export interface Model<_Parameter extends string = string, _Input extends string = string> {
   readonly parameters: readonly string[];
   readonly inputs: readonly string[];
   /** The model's value at one point, for drawing a curve. */
@@ -76,7 +81,11 @@ function predictorOf<Constants extends object>(
 }
 
 /** Describes a curve to fit. A formula that cannot be compiled throws a `FormulaError` that points at the place. */
-export function defineModel<Constants extends object>(definition: ModelDefinition<Constants>): Model {
+export function defineModel<
+  Constants extends object,
+  Parameter extends string = string,
+  Input extends string = string,
+>(definition: ModelDefinition<Constants, Parameter, Input>): Model<Parameter, Input> {
   checkKeys('a model definition', definition, ['parameters', 'inputs', 'formula', 'constants', 'guess']);
   const parameters = checkNames('parameters', definition.parameters, 1, mostVariables);
   const inputs = checkNames('inputs', definition.inputs ?? [], 0, mostInputs);
@@ -94,7 +103,7 @@ export function defineModel<Constants extends object>(definition: ModelDefinitio
   const unknown = (): Real => recorder.load(defineBuffer('trial', 1), 0, 0);
   predict(parameters.map(unknown), inputs.map(unknown));
 
-  const model: Model = Object.freeze({
+  const model: Model<Parameter, Input> = Object.freeze({
     parameters,
     inputs,
     predict: (values: Numbers, point: Numbers) =>
@@ -115,16 +124,20 @@ export function internalsOf(model: Model): Internals {
 
 export type ModelName = keyof typeof readyModels;
 
+type ReadyModels = {
+  readonly [Name in ModelName]: Model<
+    (typeof readyModels)[Name]['parameters'][number],
+    (typeof readyModels)[Name]['inputs'][number]
+  >;
+};
+
 /** The usual models, each with its own starting guess. One is compiled when it is first read. */
-export const models: Readonly<Record<ModelName, Model>> = Object.freeze(
-  Object.entries(readyModels).reduce(
-    (all, [name, definition]) => {
-      let model: Model | undefined;
-      return Object.defineProperty(all, name, {
-        enumerable: true,
-        get: () => (model ??= defineModel(definition)),
-      });
-    },
-    {} as Record<ModelName, Model>,
-  ),
+export const models: ReadyModels = Object.freeze(
+  Object.entries(readyModels).reduce((all, [name, definition]) => {
+    let model: Model | undefined;
+    return Object.defineProperty(all, name, {
+      enumerable: true,
+      get: () => (model ??= defineModel(definition)),
+    });
+  }, {} as ReadyModels),
 );

@@ -26,6 +26,7 @@ export function testFitsOn(options, { losses = ['squares', 'poisson', 'huber'], 
       ...rss,
     ];
     expectClose(numbers(fits), numbers(expected), share);
+    expectClose(fits.at(0).covariance.flat(), expected.at(0).covariance.flat(), 3 * share);
   });
 
   if (!longFit) return;
