@@ -1,0 +1,5 @@
+import type { Progress, Status, BackendInfo, BackendListing, BackendOptions, Problem, ProblemDefinition, SolveOptions, BatchInput, BatchResult, Solution, Solver, MinimizeOptions, FitInput, Fit, FitOptions, Fits, Fitter, Model, ModelDefinition, Minimum, MultistartOptions, MultistartResult, LoadReport, ShardedBackend, ShardedOptions } from 'warptron';
+import type { Grid, SyntheticOptions, PeriodOptions, PeriodsSolution, Scenario, ScenarioOptions, ScenarioResult, BindingLimit, BranchResult, BusResult, GeneratorResult, OpfOptions, OpfProgress, OpfSolution, OpfState, OpfStatus, Violation, WarmStart } from 'warptron/opf';
+import type { KernelSource, Matrix, Variable, Vector, Bool, Int, Real, Value, Warp, Backend, BackendInfo as coreBackendInfo, Device, DeviceLimits, DeviceOptions, Executable, Layout, RunOptions, Session, Primitive, Precision, BufferShape, Kernel, Program, Statement } from 'warptron/core';
+import type { ConformanceGroup, ConformanceOptions, ConformanceCheck } from 'warptron/conformance';
+import type { ClusterOptions, WorkerOptions } from 'warptron/cluster';
