@@ -6,17 +6,22 @@ import type { AnyNode, Function as FunctionNode, Node, Program } from 'acorn';
 import { FormulaError } from '../core/errors.js';
 import type { Real } from '../core/trace/value.js';
 import { Budget } from './budget.js';
+import { asComparisons, type Comparison } from './comparisons.js';
 import { type Constants, copyConstants } from './constants.js';
 import { asElements, asNumber, call } from './convert.js';
 import { evaluate } from './expressions.js';
 import { Flow } from './flow.js';
 import { closure, runBody } from './functions.js';
 import { globals } from './globals.js';
+import { inputList } from './named.js';
 import { undeclaredIn } from './names.js';
 import { parseFunction, parseText } from './parse.js';
 import { Scope } from './scope.js';
 import { fail, sourceOf } from './source.js';
 import { Choice, describe, isCondition, isNumeric, List, Missing, type Run, type Thing } from './things.js';
+
+export type { Comparison };
+export { withNames } from './named.js';
 
 export type Traced = Real | readonly Traced[];
 
@@ -57,7 +62,18 @@ function asTraced(flow: Flow, thing: Thing, at: Node): Traced {
   return asResult(thing) as Real;
 }
 
-function trace(tree: Program | FunctionNode, constants: Constants, inputs: Inputs, args: Inputs): Traced {
+/** Turns what a formula gives into what its caller wants. */
+type Reading<Result> = (flow: Flow, thing: Thing, at: Node) => Result;
+
+type Source = string | ((...args: never[]) => unknown);
+
+function trace<Result>(
+  tree: Program | FunctionNode,
+  constants: Constants,
+  inputs: Inputs,
+  args: Inputs,
+  read: Reading<Result>,
+): Result {
   const run = new Evaluation(new Flow(new Budget(tree)), constants);
   const bare = !('params' in tree);
   const hidden = bare && Object.keys(inputs).find((name) => constants.fields.cells.has(name));
@@ -66,7 +82,7 @@ function trace(tree: Program | FunctionNode, constants: Constants, inputs: Input
       `The ${sourceOf(tree).label} has ${hidden} as an input, which hides the constant of that name. Rename the constant.`,
     );
   const thingOf = (input: Inputs[string]): Thing =>
-    Array.isArray(input) ? new List(input, bare) : (input as Real);
+    Array.isArray(input) ? inputList(input, bare) : (input as Real);
   const scope = run.root.child();
   if (sourceOf(tree).written)
     for (const [name, input] of Object.entries(inputs)) scope.declare(name, thingOf(input), true);
@@ -75,7 +91,17 @@ function trace(tree: Program | FunctionNode, constants: Constants, inputs: Input
   const result = bare
     ? runBody(tree, scope.child())
     : call(run, closure(tree, scope), [...Object.values(args).map(thingOf), constants.fields], tree);
-  return asTraced(run.flow, result, tree);
+  return read(run.flow, result, tree);
+}
+
+function parseWith<Result>(
+  read: Reading<Result>,
+  source: Source,
+  { label, constants }: SourceOptions,
+): (inputs: Inputs, args?: Inputs) => Result {
+  const tree = typeof source === 'string' ? parseText(source, label) : parseFunction(source, label);
+  const copied = copyConstants(constants);
+  return (inputs, args = inputs) => trace(tree, copied, inputs, args, read);
 }
 
 /**
@@ -83,12 +109,18 @@ function trace(tree: Program | FunctionNode, constants: Constants, inputs: Input
  * A string sees the inputs by name. A function, in a string or not, gets `args` in order, and then the constants as one object.
  */
 export function parseSource(
-  source: string | ((...args: never[]) => unknown),
-  { label, constants }: SourceOptions,
+  source: Source,
+  options: SourceOptions,
 ): (inputs: Inputs, args?: Inputs) => Traced {
-  const tree = typeof source === 'string' ? parseText(source, label) : parseFunction(source, label);
-  const copied = copyConstants(constants);
-  return (inputs, args = inputs) => trace(tree, copied, inputs, args);
+  return parseWith(asTraced, source, options);
+}
+
+/** As `parseSource`, for a formula that gives comparisons. Some input must be unknown, or they would be settled. */
+export function parseComparisons(
+  source: Source,
+  options: SourceOptions,
+): (inputs: Inputs, args?: Inputs) => Comparison[] {
+  return parseWith(asComparisons, source, options);
 }
 
 export interface FreeName {

@@ -3,6 +3,7 @@ import type { Identifier, MemberExpression } from 'acorn';
 import { globals } from './globals.js';
 import { isLibraryPrefix } from './hints.js';
 import { readCell } from './members.js';
+import { fileOf, isModuleObject, rewrittenBy, whyRewritten } from './rewritten.js';
 import type { Scope } from './scope.js';
 import { fail, quoted, sourceOf } from './source.js';
 import type { Cell, Thing } from './things.js';
@@ -36,6 +37,8 @@ function whyUnknown(node: Identifier, scope: Scope): string {
     const list = known.slice(0, 12).join(', ') + (known.length > 12 ? ', ...' : '');
     return `${quoted(name)} is not defined. The formula can use ${list ? `${list} and ` : ''}the functions of Math.`;
   }
+  const rewritten = whyRewritten(name);
+  if (rewritten) return rewritten;
   if (name === 'arguments') return '"arguments" is not supported. Name the parameters, or write "...rest".';
   if (name === 'console')
     return 'the function is read as source and never called, so it cannot print. Remove this call.';
@@ -65,13 +68,17 @@ export function writeName(node: Identifier, scope: Scope, value: Thing): void {
   scope.run.flow.write(binding, value);
 }
 
-/** What vitest, esbuild and tsc put before a name that was imported or exported. */
-const moduleObject = /^(__vi(te_ssr)?_import_\d+__|import_\w+|\w+_js_\d+|exports)$/;
-
 /** The constant that `node` stands for, if a compiler made `node` of a plain name. */
 export function importedConstant(node: MemberExpression, scope: Scope): Cell | undefined {
   const { object, property, computed } = node;
   if (computed || object.type !== 'Identifier' || property.type !== 'Identifier') return undefined;
-  if (sourceOf(node).written || !moduleObject.test(object.name) || find(object, scope)) return undefined;
-  return scope.run.constants.fields.cells.get(property.name) ?? fail(property, `${captured(property.name)}.`);
+  if (sourceOf(node).written || !isModuleObject(object.name) || find(object, scope)) return undefined;
+  const { fields, renamed } = scope.run.constants;
+  const isDefault = property.name === 'default';
+  const name = isDefault ? fileOf(object.name) : property.name;
+  const cell = fields.cells.get(name) ?? renamed.get(name);
+  if (cell) return cell;
+  const remedy = 'Use a named import, take the constants as the argument after the inputs';
+  if (isDefault) fail(node, rewrittenBy('a compiler', `${object.name}.default`, remedy));
+  return fail(property, whyRewritten(name) ?? `${captured(name)}.`);
 }

@@ -3,6 +3,7 @@ import type { Node } from 'acorn';
 import { arrayMethod, checkChangeable, elementAt, setElement } from './arrays.js';
 import { asKnown, lengthOf, mismatch } from './convert.js';
 import type { Flow } from './flow.js';
+import { placeNamed } from './named.js';
 import { fail, quoted } from './source.js';
 import { Callable, Cell, Choice, Fields, List, Missing, Refusal, type Thing } from './things.js';
 
@@ -29,6 +30,8 @@ export function getMember(flow: Flow, owner: Thing, key: Key, at: Node): Thing {
   if (owner instanceof Choice) return flow.split(owner, at, (side) => getMember(flow, side, key, at));
   if (owner instanceof List && typeof key === 'number') return elementAt(flow, owner, key, at);
   const name = String(key);
+  const place = owner instanceof List ? placeNamed(owner, name, at) : undefined;
+  if (place !== undefined) return getMember(flow, owner, place, at);
   const fields = owner instanceof Callable ? owner.statics : owner;
   const cell = fields instanceof Fields ? fields.cells.get(name) : undefined;
   if (cell) return readCell(flow, cell, name, at);

@@ -3,6 +3,7 @@ import type { Node } from 'acorn';
 import { binaryOperators } from '../core/formula/operators.js';
 import { apply } from '../core/trace/apply.js';
 import type { Bool } from '../core/trace/value.js';
+import { noted } from './comparisons.js';
 import { asCondition, asNumber } from './convert.js';
 import type { Flow } from './flow.js';
 import { remainder } from './math.js';
@@ -46,7 +47,7 @@ export function binary(
 ): Thing {
   if (/^[=!]=/.test(operator)) {
     const equal = isEqual(flow, a, b, operator.length === 3, at);
-    return operator.startsWith('!') ? apply('not', equal) : equal;
+    return noted(operator.startsWith('!') ? apply('not', equal) : equal, { operator, sides: [a, b], at });
   }
   if (operator === '^' && !sourceOf(at).written)
     fail(at, '"^" in a function is JavaScript\'s exclusive or. Write "**" for a power.');
@@ -56,7 +57,8 @@ export function binary(
   const onBits = bitwise.get(operator);
   if (onBits) return onBits(bitsOf(flow, a, operator, at), bitsOf(flow, b, operator, at));
   const compute = operator === '%' ? remainder : (binaryOperators.get(operator) ?? unsupported(at));
-  return flow.budget.record(compute(asNumber(flow, a, at.left), asNumber(flow, b, at.right)));
+  const result = flow.budget.record(compute(asNumber(flow, a, at.left), asNumber(flow, b, at.right)));
+  return noted(result, { operator, sides: [a, b], at });
 }
 
 function typeOf(flow: Flow, thing: Thing, at: Node): Thing {

@@ -6,6 +6,7 @@ import { faults, type FitData } from './data.js';
 import type { FitOutput } from './runner.js';
 
 const statusMessages: Readonly<Record<Status, string>> = {
+  infeasible: 'No parameters meet the constraints.',
   converged: 'The fit converged.',
   'iteration-limit':
     'The iteration limit came first. Start closer, bound a parameter that runs away, or raise the limit.',

@@ -7,6 +7,7 @@ export const statuses = [
   'unbounded',
   'non-finite',
   'invalid-input',
+  'infeasible',
 ] as const;
 
 export type Status = Exclude<(typeof statuses)[number], 'running'>;
@@ -27,4 +28,6 @@ export const statusMessages: Readonly<Record<Status, string>> = {
     'The objective or its gradient is NaN or infinite at the start. Start where both are defined, or set bounds that keep it there.',
   'invalid-input':
     'The start is not finite, or a bound is NaN, or the bounds leave no room. Check this row of start, lower and upper.',
+  infeasible:
+    'No point near here meets all the constraints, and this one breaks them least. Look for a conflict among them and the bounds or, if they are not convex, start elsewhere.',
 };
