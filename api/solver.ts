@@ -1,14 +1,16 @@
 /** `createSolver`. */
-import { type Batch, type BatchOutput, BatchRunner } from '../algorithms/batch/runner.js';
+import { type BatchOutput, BatchRunner } from '../algorithms/batch/runner.js';
 import { type Status, statuses, statusMessages } from '../algorithms/tron/status.js';
 import type { BackendInfo } from '../core/backend.js';
 import { InputError } from '../core/errors.js';
 import { backendOptionKeys, type BackendOptions } from './backends.js';
+import { BatchEngine, type Solved } from './batch-engine.js';
 import { checkKeys, checkWhole } from './checks.js';
-import { Engine } from './engine.js';
+import { roundingMessage } from './choice/rounding.js';
 import { checkProblem, type Problem, programOf } from './problem.js';
-import { type Bounds, countProblems, lengthPerProblem, type Numbers, Rows } from './rows.js';
+import { type Bounds, countProblems, type Numbers, Rows } from './rows.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from './solve-options.js';
+import { solverJob } from './solver-job.js';
 
 /** Each input is one row for all problems, or `count` rows end to end. */
 export interface BatchInput {
@@ -50,7 +52,7 @@ export interface Solver {
 
 const batchKeys = ['count', 'start', 'lower', 'upper', 'parameters'];
 
-function batchOf({ variables, parameters }: Problem, input: BatchInput): Batch {
+function rowsOf({ variables, parameters }: Problem, input: BatchInput): Rows[] {
   checkKeys('a batch', input, batchKeys);
   const rows = [
     new Rows('start', input.start, variables),
@@ -60,17 +62,11 @@ function batchOf({ variables, parameters }: Problem, input: BatchInput): Batch {
   if (parameters > 0) rows.push(new Rows('parameters', input.parameters, parameters));
   else if (input.parameters?.length)
     throw new InputError('The batch has parameters, and the problem was defined with none.');
-  return {
-    count: countProblems(input.count, rows),
-    inputLength: lengthPerProblem(rows),
-    inputs: (first, end) => Object.fromEntries(rows.map((row) => [row.name, row.slice(first, end)])),
-  };
+  return rows;
 }
 
-function resultOf(
-  { x, value, gradientNorm, iterations, statusCodes }: BatchOutput,
-  variables: number,
-): BatchResult {
+function resultOf({ output, spoiled }: Solved<BatchOutput>, variables: number): BatchResult {
+  const { x, value, gradientNorm, iterations, statusCodes } = output;
   const count = value.length;
   const at = (index: number): Solution => {
     checkWhole('The index of a result', index, 0, count - 1);
@@ -81,7 +77,7 @@ function resultOf(
       gradientNorm: gradientNorm[index],
       iterations: iterations[index],
       status,
-      message: statusMessages[status],
+      message: spoiled.has(index) ? roundingMessage : statusMessages[status],
     };
   };
   return { count, x, value, iterations, at };
@@ -91,18 +87,18 @@ function resultOf(
 export async function createSolver(problem: Problem, options: BackendOptions = {}): Promise<Solver> {
   checkProblem(problem);
   checkKeys('the options of a solver', options, backendOptionKeys);
-  const engine = await Engine.open(options, (device) =>
+  const engine = await BatchEngine.create(options, (device) =>
     BatchRunner.create(device, problem.variables, () => programOf(problem, device.precision)),
   );
   return {
     get backend() {
-      return engine.current.info;
+      return engine.info;
     },
     async solve(input, solveOptions = {}) {
       checkKeys('the options of a solve', solveOptions, solveOptionKeys);
-      const [batch, settings] = [batchOf(problem, input), withDefaults(solveOptions)];
-      const load = { count: batch.count, cost: problem.variables ** 2 };
-      return resultOf(await engine.use((runner) => runner.solve(batch, settings), load), problem.variables);
+      const [rows, settings] = [rowsOf(problem, input), withDefaults(solveOptions)];
+      const job = solverJob<BatchOutput>(countProblems(input.count, rows), rows);
+      return resultOf(await engine.solve(job, settings), problem.variables);
     },
     dispose: () => engine.dispose(),
   };

@@ -27,6 +27,8 @@ export interface BackendInfo {
   readonly precision: Precision;
   readonly layout: Layout;
   readonly device: string;
+  /** Under `'auto'`: the GPU that did a share of the latest batch. */
+  readonly assistedBy?: BackendInfo;
 }
 
 export interface Backend {

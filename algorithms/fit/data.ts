@@ -24,6 +24,8 @@ export class FitData {
   private readonly own: readonly Column[];
   private readonly weights: Column | undefined;
   private readonly longest: number;
+  /** In a selection: which fit of the whole batch each is. */
+  private readonly origins: Int32Array | undefined;
 
   /** Fit k has the places from `offsets[k]` to `offsets[k + 1]` in each column that is not shared. */
   constructor(
@@ -54,6 +56,21 @@ export class FitData {
       even,
       stride: strideFor(parameters, longest),
     };
+  }
+
+  /** Some of the fits, in the same arrangement. No observation is copied. */
+  select(fits: Int32Array): FitData {
+    const picked = {
+      points: new Int32Array(fits.length),
+      faults: new Uint8Array(fits.length),
+      sizes: new Float64Array(fits.length),
+    };
+    for (const name of Object.keys(picked) as (keyof typeof picked)[]) {
+      const [from, to] = [this[name], picked[name]];
+      for (let row = 0; row < fits.length; row++) to[row] = from[fits[row]];
+    }
+    const origins = fits.map((fit) => this.origin(fit));
+    return Object.assign(Object.create(FitData.prototype), this, picked, { count: fits.length, origins });
   }
 
   /** The most passes that a fit's loop makes. */
@@ -117,12 +134,16 @@ export class FitData {
     return Math.ceil(points / this.arrangement.stride) * this.arrangement.stride;
   }
 
+  private origin(fit: number): number {
+    return this.origins ? this.origins[fit] : fit;
+  }
+
   private length(fit: number): number {
-    return this.offsets[fit + 1] - this.offsets[fit];
+    return this.offsets[this.origin(fit) + 1] - this.offsets[this.origin(fit)];
   }
 
   private startOf({ shared }: Column, fit: number): number {
-    return shared ? 0 : this.offsets[fit];
+    return shared ? 0 : this.offsets[this.origin(fit)];
   }
 
   private cell(column: Column, fit: number, point: number): number {

@@ -1,62 +1,80 @@
-/** What `backend: 'auto'` chooses. */
-import type { DeviceOptions } from '../../core/backend.js';
-import { type GpuName, gpuNames, lazyBackend } from './loaders.js';
-import type { Candidate } from './route.js';
+/** The devices that `backend: 'auto'` may use. */
+import type { Backend, DeviceOptions } from '../../core/backend.js';
+import { BackendError } from '../../core/errors.js';
+import { gpuNames, lazyBackend } from './loaders.js';
+import { type Candidate, ignore } from './route.js';
 
-/** The size of a batch. */
-export interface Load {
-  readonly count: number;
-  /** The cost of one problem, in rough units: n² for n variables. */
-  readonly cost: number;
+/** The magic number and the version, which make a whole module. */
+const emptyModule = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
+
+async function mayCompile(): Promise<boolean> {
+  try {
+    await WebAssembly.compile(emptyModule);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
-/** Fewer problems leave most of a GPU idle. */
-const leastCount = 2 ** 13;
-/** In the order of a second on one core, against starting a driver and compiling a shader. */
-const leastCost = 2 ** 23;
+let allowed: Promise<boolean> | undefined;
+let hasWarned = false;
 
-function cpuCanHonour({ precision, layout }: DeviceOptions): boolean {
-  return precision !== 'f32x2' && layout !== 'warp';
+/** The CPU backend. Only where WebAssembly is forbidden does the interpreter stand in, and then it says so. */
+const processor: Backend = {
+  name: 'cpu',
+  async open(options) {
+    if (await (allowed ??= mayCompile())) return lazyBackend('cpu').open(options);
+    if (!hasWarned) {
+      console.warn(
+        "warptron: WebAssembly is forbidden here, so the reference backend interprets the solver, tens of times more slowly. Allow it (a page needs script-src 'wasm-unsafe-eval'), or name the backend 'reference' to silence this.",
+      );
+    }
+    hasWarned = true;
+    return lazyBackend('reference').open(options);
+  },
+};
+
+export function needsGpu({ precision, layout }: DeviceOptions): boolean {
+  return precision === 'f32x2' || layout === 'warp';
 }
 
-function gpusFor({ precision, layout }: DeviceOptions): readonly GpuName[] {
-  return precision === 'f64' ? [] : gpuNames.filter((name) => name === 'webgpu' || layout !== 'warp');
+/** The CPU, with those of the options that it has. */
+export function cpuCandidate(options: DeviceOptions): Candidate {
+  if (!needsGpu(options)) return { backend: processor, options };
+  const precision = options.precision === 'f32' ? 'f32' : 'f64';
+  return { backend: processor, options: { ...options, layout: 'serial', precision } };
 }
 
 /** The CPU, unless the options are ones that only a GPU has. */
-export function usualCandidates(options: DeviceOptions): Candidate[] {
-  const reference = { backend: lazyBackend('reference'), options };
-  if (cpuCanHonour(options)) return [{ backend: lazyBackend('cpu'), options }, reference];
-  const rescue: Candidate = {
-    backend: lazyBackend('cpu'),
-    options: { ...options, layout: 'serial', precision: options.precision === 'f32' ? 'f32' : 'f64' },
-    onlyToRescue: true,
-  };
-  return [
-    ...gpusFor(options).flatMap((name) => [{ backend: lazyBackend(name), options }, rescue]),
-    reference,
-  ];
+export function usualCandidates(options: DeviceOptions, prefersGpu: boolean): Candidate[] {
+  const cpu = cpuCandidate(options);
+  if (options.precision === 'f64') return [cpu];
+  if (!needsGpu(options))
+    return prefersGpu ? [{ backend: hardwareGpu, options, isOptional: true }, cpu] : [cpu];
+  const gpus = gpuNames.filter((name) => name === 'webgpu' || options.layout !== 'warp');
+  const rescue = { ...cpu, onlyToRescue: options.precision === 'f32x2' };
+  return gpus.flatMap((name) => [{ backend: lazyBackend(name), options }, rescue]);
 }
 
-/** Whether to leave the usual candidates for a hardware GPU, if there is one. */
-export function gpuPays(options: DeviceOptions, { count, cost }: Load): boolean {
-  const allowed = cpuCanHonour(options) && gpusFor(options).length > 0;
-  return allowed && count >= leastCount && count * cost >= leastCost;
-}
+/** The GPUs that have not proved to be missing or emulated, best first. */
+let untried = gpuNames;
 
-async function findHardware(): Promise<GpuName | undefined> {
-  const { mayHaveGpu, probeGpu } = await import('./node-gpus.js');
-  for (const name of mayHaveGpu() ? gpuNames : []) {
-    const { available, software } = await probeGpu(name);
-    if (available && !software) return name;
-  }
-  return undefined;
-}
+/** The best GPU that is not emulated, kept off the calling thread as far as the platform allows. */
+export const hardwareGpu: Backend = {
+  name: 'gpu',
+  async open(options) {
+    for (const name of (await mayFindGpu()) ? untried : []) {
+      const { openInBackground } = await import('./node-gpus.js');
+      const device = await openInBackground(name, options).catch(ignore);
+      if (device && !device.software) return device;
+      await device?.dispose().catch(ignore);
+      untried = untried.filter((other) => other !== name);
+    }
+    throw new BackendError('There is no hardware GPU here.');
+  },
+};
 
-let hardware: Promise<GpuName | undefined> | undefined;
-
-/** The best GPU that is not emulated. The search is made once. */
-export async function hardwareCandidate(options: DeviceOptions): Promise<Candidate | undefined> {
-  const name = await (hardware ??= findHardware().catch(() => undefined));
-  return name && { backend: lazyBackend(name), options };
+/** False where it is known, without starting a driver, that there is no GPU. */
+export async function mayFindGpu(): Promise<boolean> {
+  return untried.length > 0 && (await import('./node-gpus.js').catch(ignore))?.mayHaveGpu() === true;
 }

@@ -7,6 +7,8 @@ export interface Candidate {
   readonly options: DeviceOptions;
   /** Its options are not those asked for, so it only takes over from a device that opened and then failed. */
   readonly onlyToRescue?: boolean;
+  /** Nobody asked for it, so its failure to open explains nothing. */
+  readonly isOptional?: boolean;
 }
 
 export interface Prepared {
@@ -74,7 +76,7 @@ export class Route<T extends Prepared> {
       } catch (error) {
         await device?.dispose().catch(ignore);
         if (!(error instanceof BackendError)) throw error;
-        failure ??= error;
+        if (!next.isOptional) failure ??= error;
       }
     }
     throw failure;
@@ -82,7 +84,7 @@ export class Route<T extends Prepared> {
 }
 
 /** A device that has failed may fail to close too, which must not hide the first failure or stop the rescue. */
-export function ignore(): void {}
+export function ignore(): undefined {}
 
 async function close({ device, prepared }: Running<Prepared>): Promise<void> {
   prepared.dispose?.();

@@ -13,7 +13,7 @@ import { type Compiled, Station } from '../../backends/sharded/station.js';
 import type { Device } from '../../core/backend.js';
 import { BackendError } from '../../core/errors.js';
 import type { Machine } from './worker.js';
-import { Engine, type Load, type Prepared } from '../engine.js';
+import { Engine, type Prepared } from '../engine.js';
 
 interface Ready extends Prepared, Compiled {
   readonly station: Station;
@@ -21,7 +21,7 @@ interface Ready extends Prepared, Compiled {
 
 const machine: Machine = JSON.parse(process.argv[2]);
 /** A worker lives long, so a GPU is always worth starting. */
-const steadyLoad: Load = { count: Infinity, cost: 1 };
+const asServer = { prefersGpu: true };
 const mostEngines = 8;
 /** The latest used is last. */
 const engines = new Map<string, Engine<Ready>>();
@@ -53,7 +53,7 @@ async function engineFor({
       };
     };
     const options = { ...machine, precision: program.precision, layout, fusedMultiplyAdd };
-    engine = await Engine.open(options, prepare, steadyLoad);
+    engine = await Engine.open(options, prepare, asServer);
   }
   engines.set(key, engine);
   if (engines.size > mostEngines) {
@@ -69,7 +69,7 @@ takeOrders({
     const engine = await Engine.open<Prepared & { device: Device }>(
       machine,
       async (device) => ({ device }),
-      steadyLoad,
+      asServer,
     );
     const { description, precision, limits } = await engine.use(async ({ device }) => device);
     await engine.dispose();

@@ -7,11 +7,13 @@ import type { BackendInfo } from '../../core/backend.js';
 import { InputError } from '../../core/errors.js';
 import { numberFormats } from '../../core/ir/precision.js';
 import { backendOptionKeys, type BackendOptions } from '../backends.js';
+import { BatchEngine } from '../batch-engine.js';
 import { checkChoice, checkKeys, describe } from '../checks.js';
-import { Engine } from '../engine.js';
+import { roundingMessage } from '../choice/rounding.js';
 import { byName } from '../named-rows.js';
 import { type Outcomes, withOutcomes } from '../outcomes.js';
 import { fitBatchOf, type FitInput } from './input.js';
+import { fitJob } from './job.js';
 import { internalsOf, type Model } from './model.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from '../solve-options.js';
 
@@ -89,7 +91,12 @@ function settingsOf(options: FitOptions): FitSettings {
   };
 }
 
-function fitsOf(outcome: FitOutcome, iterations: Uint32Array, names: readonly string[]): Fits {
+function fitsOf(
+  outcome: FitOutcome,
+  iterations: Uint32Array,
+  names: readonly string[],
+  spoiled: ReadonlySet<number>,
+): Fits {
   const { parameters, standardErrors, rss } = outcome;
   const at = (index: number): Fit => {
     const [values, errors] = [parameters, standardErrors].map((rows) =>
@@ -105,7 +112,7 @@ function fitsOf(outcome: FitOutcome, iterations: Uint32Array, names: readonly st
       points: outcome.points[index],
       iterations: iterations[index],
       status: outcome.status(index),
-      message: outcome.message(index),
+      message: spoiled.has(index) ? roundingMessage : outcome.message(index),
     };
   };
   const fields = { parameters, standardErrors, rss, iterations };
@@ -120,31 +127,24 @@ export async function createFitter<Parameter extends string = string, Input exte
   const { predict } = internalsOf(model);
   checkKeys('the options of a fitter', options, backendOptionKeys);
   const { parameters: names, inputs } = model;
-  const engine = await Engine.open(options, (device) =>
+  const engine = await BatchEngine.create(options, (device) =>
     FitRunner.create(device, names.length, inputs.length, predict),
   );
   return {
     get backend() {
-      return engine.current.info;
+      return engine.info;
     },
     async fit(input, fitOptions = {}) {
       const settings = settingsOf(fitOptions);
       const areCounts = settings.loss === 'poisson';
       const batch = fitBatchOf(model, input as FitInput, areCounts);
-      const { count, passes, arrangement } = batch.data;
-      const load = { count, cost: (passes * arrangement.stride * names.length) / 4 };
-      return engine.use(async (runner) => {
-        const output = await runner.fit(batch, settings);
-        const knownNoise = areCounts || (fitOptions.absoluteWeights ?? false);
-        const outcome = new FitOutcome(
-          names,
-          batch.data,
-          output,
-          numberFormats[runner.info.precision],
-          knownNoise,
-        );
-        return fitsOf(outcome, output.iterations, names);
-      }, load);
+      const { output, precision, spoiled } = await engine.solve(
+        fitJob(batch, names.length, settings),
+        settings,
+      );
+      const knownNoise = areCounts || (fitOptions.absoluteWeights ?? false);
+      const outcome = new FitOutcome(names, batch.data, output, numberFormats[precision], knownNoise);
+      return fitsOf(outcome, output.iterations, names, spoiled);
     },
     dispose: () => engine.dispose(),
   };

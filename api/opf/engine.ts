@@ -10,20 +10,14 @@ interface Opened extends Prepared {
   readonly device: Device;
 }
 
-/** Four variables, solved for in each of some hundreds of iterations. */
-const costOfBranch = 4 ** 2 * 300;
-
 /** Opens the backend. Where a GPU's own precision cannot reach the tolerance, it takes a higher one if there is any. */
 export async function openEngine(
   options: OpfOptions,
   network: Network,
   tolerance: number,
 ): Promise<Engine<Opened>> {
-  // Under 'auto' a large grid goes to a GPU, in f32, only where that reaches the tolerance.
-  const suitsGpu = options.precision !== undefined || isPreciseEnough(network, 'f32', tolerance);
-  const load = suitsGpu ? { count: network.branches.length, cost: costOfBranch } : undefined;
   const open = (precision: OpfOptions['precision']): Promise<Engine<Opened>> =>
-    Engine.open<Opened>({ ...options, precision } as BackendOptions, async (device) => ({ device }), load);
+    Engine.open<Opened>({ ...options, precision } as BackendOptions, async (device) => ({ device }));
   const engine = await open(options.precision);
   const given = engine.current.device.precision;
   if (options.precision !== undefined || given !== 'f32' || isPreciseEnough(network, given, tolerance))
