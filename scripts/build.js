@@ -10,6 +10,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { browserPlugin } from './browser-plugin.js';
+import { sourcePlugin } from './source-plugin.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const manifest = JSON.parse(fs.readFileSync('package.json', 'utf8'));
@@ -51,9 +52,11 @@ function bundleForNode() {
     // With all that these import: one file for a solve on the CPU.
     { name: 'solver', test: /(api.solver|backends.cpu.index)\.ts$/ },
   ];
-  const options = { platform: 'node', external: /^[a-z@][^:]*(?<!\.ts)$/ };
+  const options = { platform: 'node', plugins: [sourcePlugin('node')], external: /^[a-z@][^:]*(?<!\.ts)$/ };
   // Comments are a third of the text, and their symbols would make the engine hold all of it in two bytes a character.
-  return bundle(input, '.', options, { codeSplitting: { groups }, comments: false });
+  // Annotations stay, since they tell a user's bundler which imports to leave alone.
+  const comments = { legal: false, jsdoc: false, annotation: true };
+  return bundle(input, '.', options, { codeSplitting: { groups }, comments });
 }
 
 async function bundleForBrowsers() {

@@ -1,5 +1,6 @@
 /** WebAssembly memories, kept for reuse: a new one reserves gigabytes of addresses and faults in every page. */
 import { BackendError } from '../../core/errors.js';
+import { memoryRefused } from './refusals.js';
 
 const pageBytes = 65536;
 const mostPages = 65536;
@@ -30,7 +31,7 @@ export function takeMemory(bytes: number, shared: boolean): WebAssembly.Memory {
   try {
     return new WebAssembly.Memory({ initial: pages, maximum: pages, shared });
   } catch (cause) {
-    throw new BackendError(`There is no room for ${size} of WebAssembly memory.`, { cause });
+    throw memoryRefused(size, cause);
   }
 }
 

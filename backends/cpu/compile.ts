@@ -1,9 +1,9 @@
 /** Turns a program into one WebAssembly module, with a function for each kernel. */
-import { BackendError } from '../../core/errors.js';
 import type { Program } from '../../core/ir/program.js';
 import { estimateWork } from '../../core/ir/walk.js';
 import { serialLayout } from '../../core/layouts/serial.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
+import { moduleRefused } from './refusals.js';
 import { assembleModule } from './wasm/assembler.js';
 import { compileModule } from './wasm/engine.js';
 import { fuseProducts } from './wasm/fused.js';
@@ -58,10 +58,6 @@ export async function compileProgram(
   try {
     return { module: await compileModule(assembleModule(functions, shared)), scratchBytes, profiles };
   } catch (cause) {
-    const reason = (cause as Error).message;
-    throw new BackendError(
-      `The JavaScript engine refused the compiled kernels: ${reason}. The reference backend generates no code.`,
-      { cause },
-    );
+    throw moduleRefused(cause);
   }
 }

@@ -26,5 +26,5 @@ export interface ThreadHost {
   /** In place of pools, where threads cannot share memory: spreads a session of one thread over workers. */
   relay?(session: CpuSession, workers: number): Session;
   /** Workers that serve no other device. Without this, a device in the background still uses the calling thread. */
-  acquireOwnPool?(workers: number): Promise<Pool>;
+  acquireOwnPool?(workers: number): Promise<Pool | undefined>;
 }

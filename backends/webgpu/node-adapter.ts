@@ -73,11 +73,15 @@ function findSwiftShader(): string | undefined {
 }
 
 /** Dawn reads the environment in the first request of an instance, which it answers before it returns. */
-async function requestFrom(dawn: Dawn, choice: string, driver?: string): Promise<GPUAdapter | null> {
+async function requestFrom(
+  dawn: Dawn,
+  choice: string,
+  drivers: Record<string, string> = {},
+): Promise<GPUAdapter | null> {
   const [powerPreference, flags] = isPowerPreference(choice)
     ? [choice, []]
     : [undefined, [`adapter=${choice}`]];
-  const settings: Record<string, string> = driver ? { VK_ICD_FILENAMES: driver } : {};
+  const settings = { ...drivers };
   // Drivers complain on every start when this is unset.
   if (process.platform === 'linux' && !process.env.XDG_RUNTIME_DIR) settings.XDG_RUNTIME_DIR = tmpdir();
   Object.assign(process.env, settings);
@@ -115,9 +119,12 @@ function noAdapter(choice: string): BackendError {
 export async function requestAdapter(choice: string = 'high-performance'): Promise<GPUAdapter> {
   if (globalThis.navigator?.gpu) return requestBuiltIn(choice);
   const dawn = await loadDawn();
-  let adapter = mayHaveDriver() ? await requestFrom(dawn, choice) : null;
-  const emulator = !adapter && !userChoseDrivers() && findSwiftShader();
-  if (emulator) adapter = await requestFrom(dawn, choice, emulator);
+  const emulator = !userChoseDrivers() && findSwiftShader();
+  // Dawn warns on standard error as it rejects Mesa's emulator, which most desktops have. SwiftShader takes its place.
+  const swap = emulator && isPowerPreference(choice) && !process.env.VK_LOADER_DRIVERS_DISABLE;
+  const drivers = swap ? { VK_LOADER_DRIVERS_DISABLE: 'lvp_*', VK_ADD_DRIVER_FILES: emulator } : undefined;
+  let adapter = mayHaveDriver() ? await requestFrom(dawn, choice, drivers) : null;
+  if (!adapter && emulator) adapter = await requestFrom(dawn, choice, { VK_ICD_FILENAMES: emulator });
   if (!adapter) throw noAdapter(choice);
   return adapter;
 }
