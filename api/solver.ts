@@ -1,91 +1,121 @@
 /** `createSolver`. */
-import { type BatchOutput, BatchRunner } from '../algorithms/batch/runner.js';
-import { type Status, statuses, statusMessages } from '../algorithms/tron/status.js';
+import { type BatchOptions, type BatchOutput, BatchRunner } from '../algorithms/batch/runner.js';
 import type { BackendInfo } from '../core/backend.js';
 import { InputError } from '../core/errors.js';
 import { backendOptionKeys, type BackendOptions } from './backends.js';
-import { BatchEngine, type Solved } from './batch-engine.js';
-import { checkKeys, checkWhole } from './checks.js';
-import { roundingMessage } from './choice/rounding.js';
-import { checkProblem, type Problem, programOf } from './problem.js';
-import { type Bounds, countProblems, type Numbers, Rows } from './rows.js';
+import { BatchEngine } from './batch-engine.js';
+import { checkKeys } from './checks.js';
+import { namedRows, type RowsOf } from './named-rows.js';
+import { formulasIn, type Problem, programOf } from './problem.js';
+import { countProblems, Rows } from './rows.js';
+import { type BatchResultOf, resultOf } from './solutions.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from './solve-options.js';
 import { solverJob } from './solver-job.js';
 
-/** Each input is one row for all problems, or `count` rows end to end. */
-export interface BatchInput {
+export type { BatchResult, Solution } from './solutions.js';
+
+/** Each input is one row for all problems, or a row for each. */
+export interface BatchInput<Variable extends string = string, Parameter extends string = string> {
   /** May be left out where the lengths tell. */
   readonly count?: number;
   /** A start outside the box is moved onto it. */
-  readonly start: Numbers;
-  readonly lower?: Bounds;
-  readonly upper?: Bounds;
-  readonly parameters?: Numbers;
+  readonly start: RowsOf<Variable>;
+  /** `null` is no bound, as in JSON, which has no infinity. */
+  readonly lower?: RowsOf<Variable, number | null>;
+  readonly upper?: RowsOf<Variable, number | null>;
+  readonly parameters?: RowsOf<Parameter>;
+  /** Those of an earlier result, as a warm start. */
+  readonly multipliers?: RowsOf<never, number | null>;
 }
 
-export interface Solution {
-  readonly x: number[];
-  readonly value: number;
-  /** The max-norm of the projected gradient. */
-  readonly gradientNorm: number;
-  readonly iterations: number;
-  readonly status: Status;
-  /** What the status means and, short of `converged`, what to try. */
-  readonly message: string;
-}
-
-export interface BatchResult {
-  readonly count: number;
-  /** `count` rows end to end. */
-  readonly x: Float64Array;
-  readonly value: Float64Array;
-  readonly iterations: Uint32Array;
-  at(index: number): Solution;
-}
-
-export interface Solver {
+export interface Solver<
+  Variable extends string = string,
+  Parameter extends string = string,
+  Constrained extends boolean = boolean,
+> {
   /** What really runs. */
   readonly backend: BackendInfo;
-  solve(batch: BatchInput, options?: SolveOptions): Promise<BatchResult>;
+  solve(
+    batch: BatchInput<Variable, Parameter>,
+    options?: SolveOptions,
+  ): Promise<BatchResultOf<Variable, Constrained>>;
   dispose(): Promise<void>;
 }
 
-const batchKeys = ['count', 'start', 'lower', 'upper', 'parameters'];
+const batchKeys = ['count', 'start', 'lower', 'upper', 'parameters', 'multipliers'];
+/** All the subproblems of a solve with constraints share it. */
+const constrainedIterations = 2000;
 
-function rowsOf({ variables, parameters }: Problem, input: BatchInput): Rows[] {
-  checkKeys('a batch', input, batchKeys);
-  const rows = [
-    new Rows('start', input.start, variables),
-    new Rows('lower', input.lower, variables, -Infinity),
-    new Rows('upper', input.upper, variables, Infinity),
-  ];
-  if (parameters > 0) rows.push(new Rows('parameters', input.parameters, parameters));
-  else if (input.parameters?.length)
-    throw new InputError('The batch has parameters, and the problem was defined with none.');
-  return rows;
+function isEmpty(given: unknown): boolean {
+  if (given === undefined || given === null) return true;
+  return (
+    typeof given === 'object' && Object.values(given).every((row) => Array.isArray(row) && row.length === 0)
+  );
 }
 
-function resultOf({ output, spoiled }: Solved<BatchOutput>, variables: number): BatchResult {
-  const { x, value, gradientNorm, iterations, statusCodes } = output;
-  const count = value.length;
-  const at = (index: number): Solution => {
-    checkWhole('The index of a result', index, 0, count - 1);
-    const status = statuses[statusCodes[index]] as Status;
-    return {
-      x: Array.from(x.subarray(index * variables, (index + 1) * variables)),
-      value: value[index],
-      gradientNorm: gradientNorm[index],
-      iterations: iterations[index],
-      status,
-      message: spoiled.has(index) ? roundingMessage : statusMessages[status],
-    };
-  };
-  return { count, x, value, iterations, at };
+/** A system may promise more memory than it has, and end the process once that is used. */
+function checkRoom(count: number, numbersEach: number): void {
+  const bytes = count * numbersEach * Float64Array.BYTES_PER_ELEMENT;
+  if (bytes < 2 ** 30) return;
+  const host = globalThis as { process?: { availableMemory?: () => number } };
+  if (bytes <= (host.process?.availableMemory?.() ?? Infinity)) return;
+  throw new InputError(
+    `count is ${count}, and so many results need ${(bytes / 1e9).toFixed(1)} GB, which is more memory than is free. Solve the batch in parts.`,
+  );
+}
+
+function batchOf(problem: Problem, input: BatchInput): { count: number; rows: Rows[] } {
+  checkKeys('a batch', input, batchKeys);
+  const { variables, parameters, variableNames, parameterNames } = problem;
+  const { statements, maximize } = formulasIn(problem);
+  const shape = { width: variables, names: variableNames };
+  const rows = [
+    namedRows('start', input.start, shape),
+    namedRows('lower', input.lower, { ...shape, absent: -Infinity }),
+    namedRows('upper', input.upper, { ...shape, absent: Infinity }),
+  ];
+  if (parameters > 0)
+    rows.push(namedRows('parameters', input.parameters, { width: parameters, names: parameterNames }));
+  else if (!isEmpty(input.parameters))
+    throw new InputError('The batch has parameters, and the problem was defined with none.');
+  if (statements.length > 0) {
+    const given = namedRows('multipliers', input.multipliers, { width: statements.length, absent: 0 });
+    rows.push(
+      maximize
+        ? new Rows(
+            given.name,
+            given.slice(0, Infinity).map((entry) => -entry),
+            given.width,
+          )
+        : given,
+    );
+  } else if (!isEmpty(input.multipliers))
+    throw new InputError('The batch has multipliers, and the problem was defined with no constraints.');
+  const count = countProblems(input.count, rows);
+  checkRoom(count, variables + 3 + 2 * statements.length);
+  return { count, rows };
+}
+
+function settingsOf(problem: Problem, options: SolveOptions): BatchOptions {
+  checkKeys('the options of a solve', options, solveOptionKeys);
+  if (formulasIn(problem).statements.length === 0) return withDefaults(options);
+  const settings = withDefaults({
+    ...options,
+    maxIterations: options.maxIterations ?? constrainedIterations,
+  });
+  return { ...settings, tolerance: options.tolerance ?? -1 };
 }
 
 /** Compiles TRON for one problem on one backend. The solver takes any number of batches. */
-export async function createSolver(problem: Problem, options: BackendOptions = {}): Promise<Solver> {
-  checkProblem(problem);
+export async function createSolver<
+  Variable extends string = string,
+  Parameter extends string = string,
+  Constrained extends boolean = boolean,
+>(
+  problem: Problem<Variable, Parameter, Constrained>,
+  options: BackendOptions = {},
+): Promise<Solver<Variable, Parameter, Constrained>> {
+  formulasIn(problem);
   checkKeys('the options of a solver', options, backendOptionKeys);
   const engine = await BatchEngine.create(options, (device) =>
     BatchRunner.create(device, problem.variables, () => programOf(problem, device.precision)),
@@ -95,10 +125,12 @@ export async function createSolver(problem: Problem, options: BackendOptions = {
       return engine.info;
     },
     async solve(input, solveOptions = {}) {
-      checkKeys('the options of a solve', solveOptions, solveOptionKeys);
-      const [rows, settings] = [rowsOf(problem, input), withDefaults(solveOptions)];
-      const job = solverJob<BatchOutput>(countProblems(input.count, rows), rows);
-      return resultOf(await engine.solve(job, settings), problem.variables);
+      const { count, rows } = batchOf(problem, input as BatchInput);
+      const solved = await engine.solve(
+        solverJob<BatchOutput>(count, rows),
+        settingsOf(problem, solveOptions),
+      );
+      return resultOf(solved, problem) as BatchResultOf<Variable, Constrained>;
     },
     dispose: () => engine.dispose(),
   };

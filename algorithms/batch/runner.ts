@@ -1,9 +1,10 @@
 /** Runs a batch of any size through a compiled `solve` kernel: in pieces that suit the device, and in dispatches of bounded work. */
 import type { BackendInfo, Device, Executable, Session } from '../../core/backend.js';
-import { BackendError } from '../../core/errors.js';
+import { BackendError, InputError } from '../../core/errors.js';
 import type { Program } from '../../core/index.js';
 import { estimateWork } from '../../core/ir/walk.js';
 import { statusCodes } from '../tron/status.js';
+import { reportNames, type Reports } from './findings.js';
 import { settings, summary, summaryColumns } from './program.js';
 
 export interface Batch {
@@ -31,7 +32,7 @@ export interface BatchOptions {
   readonly onProgress?: (progress: Progress) => void;
 }
 
-export interface BatchOutput {
+export interface BatchOutput extends Reports {
   readonly x: Float64Array;
   readonly value: Float64Array;
   readonly gradientNorm: Float64Array;
@@ -91,13 +92,7 @@ export class BatchRunner {
   async solve(batch: Batch, options: BatchOptions): Promise<BatchOutput> {
     options.signal?.throwIfAborted();
     const { count } = batch;
-    const output: BatchOutput = {
-      x: new Float64Array(count * this.variables),
-      value: new Float64Array(count),
-      gradientNorm: new Float64Array(count),
-      iterations: new Uint32Array(count),
-      statusCodes: new Uint8Array(count),
-    };
+    const output = this.emptyOutput(count);
     const { pieceLength, bufferLength, piecesInFlight = usualPiecesInFlight } = this.device.limits;
     const largest = Math.floor(Math.min(pieceLength, bufferLength) / (batch.inputLength + this.outputLength));
     const pieces = Math.ceil(count / Math.max(largest, this.smallestPiece(batch)));
@@ -123,6 +118,30 @@ export class BatchRunner {
     );
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     return output;
+  }
+
+  private get reports(): { name: keyof Reports; width: number }[] {
+    return reportNames.flatMap((name) =>
+      this.program.buffers.filter((buffer) => buffer.name === name).map(({ width }) => ({ name, width })),
+    );
+  }
+
+  private emptyOutput(count: number): BatchOutput {
+    try {
+      return {
+        x: new Float64Array(count * this.variables),
+        value: new Float64Array(count),
+        gradientNorm: new Float64Array(count),
+        iterations: new Uint32Array(count),
+        statusCodes: new Uint8Array(count),
+        ...Object.fromEntries(this.reports.map(({ name, width }) => [name, new Float64Array(count * width)])),
+      };
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw new InputError(
+        `count is ${count}, and there is no memory for so many results. Solve the batch in parts.`,
+      );
+    }
   }
 
   /** Even long problems come several to a piece, where the buffers allow, so that the device has something to share out. */
@@ -158,6 +177,9 @@ export class BatchRunner {
         report(before - running);
       }
       await session.read('x', output.x.subarray(first * this.variables, end * this.variables));
+      if (output.root) await session.run(['examine'], { signal });
+      for (const { name, width } of this.reports)
+        await session.read(name, output[name]!.subarray(first * width, end * width));
       await batch.afterPiece?.(session, first, end);
     } catch (error) {
       session.dispose();

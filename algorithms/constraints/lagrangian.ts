@@ -1,0 +1,125 @@
+/** The function that TRON minimises: f + Σ ρ/2 ((c + y/ρ)² − (y/ρ)²), with max(0, ·) inside for an inequality. */
+import { type Bool, gradientOf, hessianOf, holds, real, type Real, type Warp } from '../../core/index.js';
+import type { Objective } from '../tron/objective.js';
+import { type ConstrainedProblem, type Relation, type Sides, sum } from './problem.js';
+import type { Sample } from './sample.js';
+import type { State } from './state.js';
+
+type Rows = readonly (readonly Real[])[];
+
+/** Past this many products, JᵀρJ is a loop, since straight code would take too long to compile. */
+const mostUnrolledProducts = 12_000;
+
+export interface Force {
+  readonly isActive: Bool;
+  /** y + ρc, or 0 for an inequality with room: the multiplier for which the Lagrangian has this function's gradient. */
+  readonly estimate: Real;
+}
+
+export function forceOf(relation: Relation, multiplier: Real, penalty: Real, excess: Real): Force {
+  const pull = real`${multiplier} + ${penalty} * ${excess}`;
+  // NaN counts as active, so that TRON sees it.
+  const isActive = relation === '==' || holds`!(${pull} <= 0)`;
+  return { isActive, estimate: real`${isActive} ? ${pull} : 0` };
+}
+
+/** Jᵀy. A constraint with room may have an infinite slope. */
+export function combined(jacobian: Rows, factors: readonly Real[]): Real[] {
+  return jacobian[0].map((_, j) => sum(jacobian.map((row, i) => real`times(${factors[i]}, ${row[j]})`)));
+}
+
+/** An infinite side switches an inequality off, and leaves a large finite room. */
+function excessOf(warp: Warp, relation: Relation, { left, right }: Sides): { raw: Real; excess: Real } {
+  const raw = relation === '>=' ? real`${right} - ${left}` : real`${left} - ${right}`;
+  const room = Math.sqrt(warp.format.huge);
+  return { raw, excess: relation === '==' ? raw : real`${raw} < ${-room} ? ${-room} : ${raw}` };
+}
+
+/** The lower triangle of Jᵀ diag(weights) J. */
+function gramOf(warp: Warp, jacobian: Rows, weights: readonly Real[]): Real[][] {
+  const n = warp.lanes;
+  const weighted = jacobian.map((row, i) => row.map((entry) => real`times(${weights[i]}, ${entry})`));
+  const triangle = (entry: (j: number, k: number) => Real): Real[][] =>
+    Array.from({ length: n }, (_, j) => Array.from({ length: j + 1 }, (__, k) => entry(j, k)));
+  const products = jacobian.reduce((all, row) => all + row.filter((entry) => entry !== 0).length ** 2 / 2, 0);
+  if (products <= mostUnrolledProducts)
+    return triangle((j, k) => sum(jacobian.map((row, i) => real`times(${weighted[i][j]}, ${row[k]})`)));
+
+  const gram = warp.symmetricMatrix();
+  triangle((j, k) => (gram.set(j, k, 0), 0));
+  const [plain, scaled] = [warp.matrix(), warp.matrix()];
+  for (let first = 0; first < jacobian.length; first += n) {
+    const block = jacobian.slice(first, first + n);
+    block.forEach((row, i) =>
+      row.forEach((entry, j) => {
+        plain.set(j, i, entry);
+        scaled.set(j, i, weighted[first + i][j]);
+      }),
+    );
+    warp.eachLane((j) =>
+      warp.range(0, real`${j} + 1`, (k) => {
+        const total = warp.variable(gram.at(j, k));
+        warp.range(0, block.length, (i) =>
+          total.set(real`${total} + times(${scaled.at(j, i)}, ${plain.at(k, i)})`),
+        );
+        gram.set(j, k, total.get());
+      }),
+    );
+  }
+  return triangle((j, k) => gram.at(j, k));
+}
+
+/** Serves one run of TRON, and leaves the parts at its best point in `sample`. */
+export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sample): Objective {
+  const { warp, box } = state;
+  const { relations } = problem;
+  const [multipliers, penalties] = [state.multipliers.map((y) => y.get()), state.penalties()];
+  const floors = multipliers.map((y, i) => real`${penalties[i]} > 0 ? -${y}^2 / (2 * ${penalties[i]}) : 0`);
+  // A product with 0 keeps a NaN, so that restoring stays where the objective is defined.
+  const share = real`${state.isRestoring} ? 0 : 1`;
+  const isSettled = warp.variable(holds`${state.probing} > 0`);
+
+  return (x) => {
+    const objective = problem.objective(x);
+    const sides = problem.sides(x);
+    const forms = sides.map((pair, i) => excessOf(warp, relations[i], pair));
+    const excess = forms.map((form) => form.excess);
+    const jacobian = forms.map(({ raw }) => gradientOf(raw, x));
+    const forces = excess.map((c, i) => forceOf(relations[i], multipliers[i], penalties[i], c));
+    const terms = forces.map(
+      ({ isActive, estimate }, i) =>
+        real`${isActive} ? (${multipliers[i]} + ${estimate}) / 2 * ${excess[i]} : ${floors[i]}`,
+    );
+    // Through a variable, the estimates are constants to `hessianOf`.
+    const pull = combined(
+      jacobian,
+      forces.map(({ estimate }) => warp.variable(estimate).get()),
+    );
+    // Where the tests have passed, TRON is shown no slope but what presses on a bound, and so it probes.
+    const gradient = pull.map((part, j) => {
+      const slope = real`times(${share}, ${objective.gradient[j]}) + ${part}`;
+      const isFree = holds`${slope} > 0 ? ${x[j]} > ${box.lower.at(j)} : ${x[j]} < ${box.upper.at(j)}`;
+      return real`${isSettled} && ${isFree} ? 0 : ${slope}`;
+    });
+    isSettled.set(false);
+
+    const hessian = (): Real[][] => {
+      const [own, bent] = [objective.hessian(), hessianOf(pull, x)];
+      const weights = forces.map(({ isActive }, i) => real`${isActive} ? ${penalties[i]} : 0`);
+      sample.isLinear = bent.every((row) => row.every((entry) => entry === 0));
+      sample.keep({
+        value: objective.value,
+        gradient: objective.gradient,
+        curvature: own.map((row, j) => row[j]),
+        bending: bent.map((row, j) => row[j]),
+        excess,
+        right: sides.map(({ right }) => right),
+        jacobian,
+      });
+      return gramOf(warp, jacobian, weights).map((row, j) =>
+        row.map((entry, k) => real`${share} * ${own[j][k]} + ${bent[j][k]} + ${entry}`),
+      );
+    };
+    return { value: real`${share} * ${objective.value} + ${sum(terms)}`, gradient, hessian };
+  };
+}

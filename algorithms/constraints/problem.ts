@@ -1,0 +1,28 @@
+/** A problem with constraints, as the augmented Lagrangian sees it. */
+import { real, type Real, type Value } from '../../core/index.js';
+import { reduceAsTree } from '../../core/ir/walk.js';
+import type { Objective } from '../tron/objective.js';
+
+export type Relation = '<=' | '>=' | '==';
+
+export interface Sides {
+  readonly left: Real;
+  readonly right: Real;
+}
+
+export interface ConstrainedProblem {
+  readonly objective: Objective;
+  readonly relations: readonly Relation[];
+  /** Records both sides of each constraint at a point, which is always in the box. */
+  sides(x: readonly Value[]): readonly Sides[];
+}
+
+export function sum(terms: readonly Real[]): Real {
+  const present = terms.filter((term) => term !== 0);
+  return present.length > 0 ? reduceAsTree(present, (a, b) => real`${a} + ${b}`) : 0;
+}
+
+/** The largest of these and 0. */
+export function largest(terms: readonly Real[]): Real {
+  return reduceAsTree([0, ...terms], (a, b) => real`max(${a}, ${b})`);
+}

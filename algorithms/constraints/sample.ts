@@ -1,0 +1,54 @@
+/** The parts of the problem at TRON's best point, kept so that the outer method needs no evaluation of its own. */
+import type { Real, Variable, Warp } from '../../core/index.js';
+
+export interface Parts {
+  readonly value: Real;
+  readonly gradient: readonly Real[];
+  /** The diagonal of the objective's Hessian, and that of the constraints' with their multipliers. */
+  readonly curvature: readonly Real[];
+  readonly bending: readonly Real[];
+  /** c, which is 0 for an equation that holds and at most 0 for an inequality. */
+  readonly excess: readonly Real[];
+  readonly right: readonly Real[];
+  readonly jacobian: readonly (readonly Real[])[];
+}
+
+export class Sample {
+  /** Whether no constraint has curvature. It is known once `keep` has been recorded. */
+  isLinear = false;
+  private readonly cells: Variable[];
+  private readonly cellOf = new Map<Real, Variable>();
+  private kept: Parts | undefined;
+
+  constructor(warp: Warp, constraints: number) {
+    // The sparsity is not known yet. Cells that go unused cost nothing.
+    const most = 1 + 3 * warp.lanes + constraints * (2 + warp.lanes);
+    this.cells = Array.from({ length: most }, () => warp.variable(0));
+  }
+
+  keep(parts: Parts): void {
+    this.kept = parts;
+    for (const entry of Object.values(parts).flat(2) as Real[]) {
+      if (typeof entry === 'number' || this.cellOf.has(entry)) continue;
+      const cell = this.cells[this.cellOf.size];
+      cell.set(entry);
+      this.cellOf.set(entry, cell);
+    }
+  }
+
+  /** Literals stay literals, so that the zeros of the Jacobian fold away, and parameters are read where they are. */
+  read(): Parts {
+    const one = (entry: Real): Real =>
+      typeof entry === 'number' || entry.scope.open ? entry : this.cellOf.get(entry)!.get();
+    const { value, gradient, curvature, bending, excess, right, jacobian } = this.kept!;
+    return {
+      value: one(value),
+      gradient: gradient.map(one),
+      curvature: curvature.map(one),
+      bending: bending.map(one),
+      excess: excess.map(one),
+      right: right.map(one),
+      jacobian: jacobian.map((row) => row.map(one)),
+    };
+  }
+}
