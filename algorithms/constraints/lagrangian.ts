@@ -105,7 +105,11 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
 
     const hessian = (): Real[][] => {
       const [own, bent] = [objective.hessian(), hessianOf(pull, x)];
-      const weights = forces.map(({ isActive }, i) => real`${isActive} ? ${penalties[i]} : 0`);
+      // An inequality with room and a multiplier is about to bind. This curvature lands the step on it, and not far past.
+      const weights = forces.map(
+        ({ isActive }, i) =>
+          real`${isActive} ? ${penalties[i]} : ${multipliers[i]} > 0 ? -${multipliers[i]} / ${excess[i]} : 0`,
+      );
       sample.isLinear = bent.every((row) => row.every((entry) => entry === 0));
       sample.keep({
         value: objective.value,

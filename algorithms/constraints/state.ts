@@ -40,7 +40,7 @@ export class State {
   readonly anchorViolation: Variable;
   /** The scaled violation past which a point has strayed. */
   readonly leash: Variable;
-  /** Iterations since the scales, and since the multipliers, last changed. */
+  /** Steps taken since the scales, and since the multipliers, last changed. */
   readonly age: Variable;
   readonly effort: Variable;
   /** The scaled violation that the next subproblem has to beat. */

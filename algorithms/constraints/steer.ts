@@ -150,7 +150,7 @@ export function steer(state: State, outcome: Outcome, course: Course): void {
   const { warp, iterations, phase, setbacks, probing } = state;
   const { status } = outcome;
   const isRestoring = state.isRestoring;
-  for (const count of [state.age, state.effort]) count.set(real`${count} + 1`);
+  for (const count of [state.age, state.effort]) count.set(real`${count} + (${outcome.moved} ? 1 : 0)`);
   const events = eventsOf(state, outcome);
   const { isFirst, confirmed, settled } = events;
 

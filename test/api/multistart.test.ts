@@ -66,7 +66,7 @@ test.each([
   [{ upper: [5, Infinity] }, /Variable 1 is unbounded/],
   [{ lower: [6, 0] }, /Variable 0 has no room/],
   [{ upper: [5] }, /upper has 1 numbers/],
-  [{ lower: -5 }, /lower must be an array/],
+  [{ lower: '-5' }, /lower must be an array/],
   [{ starts: 0 }, /starts must be/],
   [{ parameters: [1], start: [0, 0] }, /no "start"/],
 ])('%j is refused', async (change, message) => {

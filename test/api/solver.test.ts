@@ -112,7 +112,7 @@ describe('a wrong call throws a named error', () => {
     ],
     [() => solver.solve({ ...good, count: 3, lower: [0, 0, 0, 0] }), /lower has 4 numbers.*6 \(3 rows\)/],
     [() => solver.solve({ start: [0, 0] }), /parameters must be an array/],
-    [() => solver.solve({ ...good, start: [[0, 0]] }), /start\[0\] must be a number.*end to end/],
+    [() => solver.solve({ ...good, start: [[0, 0], [0]] }), /start\[1\] has 1 numbers. It needs 2/],
     [() => solver.solve({ ...good, start: [0, '1'] }), /start\[1\] must be a number, and is "1"/],
     [() => solver.solve({ ...good, lowr: [0, 0] }), /no "lowr".*lower/],
     [() => solver.solve(good, new Map([['tolerance', 1]])), /must be an object.*is a Map/],
