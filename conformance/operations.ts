@@ -70,7 +70,9 @@ const hair = 2 ** -36;
 const nearWholes = [-3, -2.5, -1, -0.5, 0.5, 1, 1.5, 2, 2.5, 4].flatMap((a) => [a - hair, a, a + hair]);
 
 /** Each is given an argument inside its domain, from a and b in (-1, 1). */
-const elementaryCalls: Readonly<Record<Elementary, (a: Value, b: Value) => Real>> = {
+const elementaryCalls: Readonly<
+  Record<Exclude<Elementary, 'detach' | 'nudge'>, (a: Value, b: Value) => Real>
+> = {
   times: (a, b) => real`times(${a}, ${b})`,
   exp: (a) => real`exp(32 * ${a})`,
   expm1: (a) => real`expm1(4 * ${a})`,

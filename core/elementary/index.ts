@@ -20,6 +20,8 @@ function byPrecision(expand: (format: Format, a: Real, b: Real) => Real): Expans
 
 export const expansions: Readonly<Record<Elementary, Expansion>> = {
   times: (_precision, a, b) => real`${a} == 0 || ${b} == 0 ? 0 : ${a} * ${b}`,
+  detach: (_precision, a) => a,
+  nudge: () => 0,
   exp: byPrecision(exp),
   expm1: byPrecision(expm1),
   log: byPrecision(log),

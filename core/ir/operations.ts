@@ -32,6 +32,8 @@ export type Primitive =
 /** What `expandElementary` rewrites into primitives. */
 export type Elementary =
   | 'times'
+  | 'detach'
+  | 'nudge'
   | 'exp'
   | 'expm1'
   | 'log'
@@ -158,6 +160,10 @@ export const primitives: Readonly<Record<Primitive, Definition>> = {
 const elementary: Readonly<Record<Elementary, Definition>> = {
   /** A product in which zero beats infinity and NaN. The chain rule uses it past singular operations. */
   times: binary((a, b) => (a === 0 || b === 0 ? 0 : a * b), { partials: (_f, _y, a, b) => [b, a] }),
+  /** The value of its argument, with no slope. */
+  detach: unary((a) => a),
+  /** a - detach(a): zero, with a slope of 1. Expansion makes it a literal, so a Taylor term in it costs only its derivatives. */
+  nudge: unary(() => 0, { partials: () => [1] }),
   exp: unary(
     Math.exp,
     singular((_f, y) => [y]),

@@ -19,6 +19,8 @@ export interface ValueInfo {
   readonly type: Type;
   /** Present on literals, which no statement defines. Booleans are 0 and 1. */
   readonly constant?: number;
+  /** On the counter of a range whose bounds come from data: about how many passes it makes. */
+  readonly passes?: number;
 }
 
 /** A vector has one element a lane and a matrix one row a lane. In a symmetric one, (i, j) is (j, i). */

@@ -83,7 +83,7 @@ export interface WorkEstimate {
 
 /**
  * Roughly how many statements one instance runs, for sizing chunks and dispatches. It counts each `loop`
- * and each range over data as one pass, so a caller scales it by the passes that it expects.
+ * and each range over data of unknown length as one pass, so a caller scales it by the passes that it expects.
  */
 export function estimateWork(kernel: Kernel): WorkEstimate {
   const isStatic = staticIntegers(kernel);
@@ -95,7 +95,7 @@ export function estimateWork(kernel: Kernel): WorkEstimate {
     const inside = blocksOf(statement).reduce((sum, inner) => sum + ofBlock(inner), 0);
     if (statement.kind !== 'range' && statement.kind !== 'lanes') return 1 + inside;
     const [from, to] = [kernel.values[statement.from].constant, kernel.values[statement.to].constant];
-    const triangular = isStatic[statement.id] ? kernel.lanes / 2 : 1;
+    const triangular = isStatic[statement.id] ? kernel.lanes / 2 : (kernel.values[statement.id].passes ?? 1);
     const work = inside * (from === undefined || to === undefined ? triangular : Math.max(0, to - from));
     loops.set(statement, work);
     return work;
