@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config';
+import { releaseDefinition } from './scripts/release.js';
 
 /** Slow, so each has an npm script of its own. */
 const apart = { browser: ['browser', 'playground'], package: ['package'] };
@@ -6,6 +7,7 @@ const testsIn = (folder: string): string => `test/${folder}/**/*.test.ts`;
 const sweeps = 'test/**/*.sweep.test.ts';
 
 export default defineConfig({
+  define: releaseDefinition(),
   test: {
     // headless-gl cannot load in a worker thread.
     pool: 'forks',

@@ -10,6 +10,7 @@ import { basename, dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { browserPlugin } from './browser-plugin.js';
+import { releaseDefinition } from './release.js';
 import { sourcePlugin } from './source-plugin.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -27,7 +28,7 @@ const sourceOf = (path) => `${nameOf(typesOf(path)?.replace(/\.d\.ts$/, '') ?? p
 function bundle(input, folder, options, output) {
   return build({
     input: Object.fromEntries(input),
-    transform: { target: 'es2022' },
+    transform: { target: 'es2022', define: releaseDefinition() },
     checks: { pluginTimings: false },
     ...options,
     output: {

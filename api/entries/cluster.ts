@@ -3,6 +3,7 @@ import { Courier } from '../../backends/cluster/courier.js';
 import { jobsPerWorker, openCluster } from '../../backends/cluster/device.js';
 import { together } from '../../backends/cluster/together.js';
 import type { Backend } from '../../core/backend.js';
+import { BackendError } from '../../core/errors.js';
 import { checkKeys } from '../checks.js';
 import { clusterOptionKeys, type ClusterOptions, queueOf } from '../cluster/options.js';
 import type { ScenarioCarrier } from '../opf/scenario-group.js';
@@ -21,6 +22,9 @@ export function clusterBackend(options: ClusterOptions = {}): Backend {
       signal?.throwIfAborted();
       const courier = await Courier.open(address, names);
       try {
+        // A shard brings its own program. A scenario is solved by the worker's code.
+        if (courier.otherRelease)
+          throw new BackendError(`Scenarios need workers of the caller's release. ${courier.otherRelease}`);
         await together(jobs.length, jobsPerWorker * courier.workers.length, signal, async (index, stop) =>
           onAnswer(index, await courier.carry('scenarios', jobs[index], stop)),
         );

@@ -1,5 +1,6 @@
 /** Groups of whole scenarios as plain, versioned JSON: what a cluster's client sends, and what its workers do with it. */
 import { BackendError, InputError } from '../../core/errors.js';
+import { describeRelease, release } from '../../core/release.js';
 import type { Grid } from '../../problems/acopf/case/grid.js';
 import { unmodelled } from '../../problems/acopf/network/unmodelled.js';
 import { applyScenario } from '../../problems/acopf/scenarios/apply.js';
@@ -35,12 +36,16 @@ export async function solveScenarioGroup(
   job: unknown,
   machine: Pick<OpfOptions, 'backend' | 'threads' | 'signal'> = {},
 ): Promise<unknown> {
-  const version = (job as { version?: unknown } | null | undefined)?.version;
+  const { version, release: callers } = Object(job) as { version?: unknown; release?: unknown };
+  if (callers !== undefined && callers !== release)
+    throw new InputError(
+      `The scenarios come from ${describeRelease(callers)}, and this worker runs ${describeRelease(release)}.`,
+    );
   if (version !== VERSION)
     throw new InputError(
       `The group of scenarios has version ${describe(version)}, and this warptron reads version ${VERSION}.`,
     );
-  checkKeys('a group of scenarios', job, ['version', 'grid', 'scenarios', 'settings']);
+  checkKeys('a group of scenarios', job, ['version', 'release', 'grid', 'scenarios', 'settings']);
   const { grid, scenarios, settings } = decode(job) as {
     grid: Grid;
     scenarios: Scenario[];
@@ -54,6 +59,9 @@ export async function solveScenarioGroup(
   await solveHere(checkRun(grid, scenarios, { ...settings, ...machine }), (outcome) =>
     outcomes.push(outcome),
   );
+  // A caller of the first release does not say which it is, and cannot ask.
+  const note = `Solved by a worker of ${describeRelease(release)}, which is newer than the caller. A local solve may differ.`;
+  if (callers === undefined) for (const { warnings } of outcomes) warnings?.push(note);
   return encode({ version: VERSION, outcomes });
 }
 
@@ -80,6 +88,7 @@ export async function carryGroups(
   const { baseMVA, bus, gen, branch, gencost } = grid;
   const shared = encode({
     version: VERSION,
+    release,
     grid: { baseMVA, bus, gen, branch, gencost },
     settings: { ...settingsOf(options), warmStart: options.warmStart && { state: options.warmStart.state } },
   }) as object;

@@ -1,10 +1,13 @@
 /** Where Redis is. No message here repeats the URL, because a mistyped one may have its password in any part. */
 import { readFileSync } from 'node:fs';
 import { isIP } from 'node:net';
+import type { ConnectionOptions } from 'node:tls';
 import type { RedisOptions } from 'ioredis';
 import { InputError } from '../../core/errors.js';
 
-export type Endpoint = Pick<RedisOptions, 'host' | 'port' | 'path' | 'db' | 'username' | 'password' | 'tls'>;
+export type Endpoint = Pick<RedisOptions, 'host' | 'port' | 'path' | 'db' | 'username' | 'password'> & {
+  tls?: ConnectionOptions;
+};
 
 export interface Address {
   /** Safe to print. */

@@ -3,14 +3,15 @@ import type { Redis, RedisOptions } from 'ioredis';
 import { BackendError } from '../../core/errors.js';
 import type { Address } from './address.js';
 
-export type Packages = typeof import('bullmq') & { Redis: typeof Redis };
+export type Packages = typeof import('bullmq') &
+  Pick<typeof import('ioredis'), 'Redis' | 'AbstractConnector'>;
 
 const connectMilliseconds = 4000;
 
 export async function loadPackages(): Promise<Packages> {
   try {
-    const [bullmq, { Redis }] = await Promise.all([import('bullmq'), import('ioredis')]);
-    return { ...bullmq, Redis };
+    const [bullmq, { Redis, AbstractConnector }] = await Promise.all([import('bullmq'), import('ioredis')]);
+    return { ...bullmq, Redis, AbstractConnector };
   } catch (cause) {
     throw new BackendError('A cluster needs two optional packages. Run: npm install bullmq ioredis', {
       cause,
@@ -34,6 +35,7 @@ export async function within<T>(milliseconds: number, work: Promise<T>): Promise
 function remedy(reason: string): string {
   if (/WRONGPASS|NOAUTH|AUTH/.test(reason))
     return 'Give the password in the URL, or in WARPTRON_REDIS_PASSWORD.';
+  if (/cluster mode/.test(reason)) return 'It has only database 0, so leave the database out of the URL.';
   if (/certificate/i.test(reason)) return "Name the server's certificate authority with ?ca=FILE in the URL.";
   return 'Check that it is running, and that the URL starts with rediss:// if, and only if, it uses TLS.';
 }
@@ -41,7 +43,7 @@ function remedy(reason: string): string {
 export async function connect(
   { Redis }: Packages,
   address: Address,
-  options: Pick<RedisOptions, 'retryStrategy' | 'socketTimeout'>,
+  options: Pick<RedisOptions, 'retryStrategy' | 'socketTimeout' | 'Connector' | 'reconnectOnError'>,
 ): Promise<Redis> {
   const redis = new Redis({
     ...address.endpoint(),

@@ -5,9 +5,11 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { BackendError } from '../../core/errors.js';
+import { describeRelease, release } from '../../core/release.js';
 import type { Address } from './address.js';
 import { decode, encode } from './codec.js';
-import { within } from './connect.js';
+import { loadPackages, within } from './connect.js';
+import { Home, isMoving } from './home.js';
 import { Link } from './link.js';
 import { type Answer, jobVersion, mostJobBytes, type Names, type Presence } from './protocol.js';
 import { Roster } from './roster.js';
@@ -35,6 +37,7 @@ export class Courier {
   private readonly roster = new Roster();
   private readonly errands = new Set<Errand>();
   private readonly ended = new Set<string>();
+  private home: Home | undefined;
   private link: Link | undefined;
   private loop: Promise<void> | undefined;
   /** Whether anything has happened since the loop last looked. */
@@ -64,6 +67,16 @@ export class Courier {
     return this.roster.workers;
   }
 
+  /** What to tell the user, if a worker is of another release than this caller. */
+  get otherRelease(): string | undefined {
+    const other = this.workers.find((worker) => worker.release !== release);
+    return (
+      other &&
+      `A worker of the queue "${this.names.queue}" runs ${describeRelease(other.release)} of warptron, and this is ` +
+        `${describeRelease(release)}. Use one release on every machine, or a queue for each.`
+    );
+  }
+
   async carry(kind: string, request: unknown, signal?: AbortSignal): Promise<unknown> {
     signal?.throwIfAborted();
     if (this.closed) throw new BackendError('The cluster device has been disposed.');
@@ -86,7 +99,7 @@ export class Courier {
 
     const outcome = errand.outcome!;
     if ('error' in outcome) throw outcome.error;
-    return resultOf(outcome.answer);
+    return resultOf(outcome.answer, this.otherRelease);
   }
 
   async close(): Promise<void> {
@@ -111,7 +124,10 @@ export class Courier {
   }
 
   private async connect(): Promise<Link> {
-    return (this.link ??= await Link.open(this.address, this.names, this.caller, {
+    if (this.link) return this.link;
+    await this.home?.refresh();
+    this.home ??= await Home.find(await loadPackages(), this.address, this.names);
+    return (this.link = await Link.open(this.home, this.caller, {
       present: (message) => this.roster.hear(message),
       ended: (id) => {
         this.ended.add(id);
@@ -202,7 +218,9 @@ export class Courier {
   private async recover(error: unknown, givingUp: boolean): Promise<void> {
     // A server that answers with an error, such as being out of memory, will answer the same again.
     const refused =
-      (error as Error).name === 'ReplyError' && !/^(LOADING|BUSY|READONLY)/.test((error as Error).message);
+      (error as Error).name === 'ReplyError' &&
+      !/^(LOADING|BUSY|READONLY)/.test((error as Error).message) &&
+      !isMoving(error);
     if (refused || givingUp) {
       const failure = this.asBackendError(error);
       this.failAll(
@@ -242,7 +260,7 @@ export class Courier {
   }
 }
 
-function resultOf(bytes: Buffer): unknown {
+function resultOf(bytes: Buffer, hint: string = ''): unknown {
   let answer: Answer;
   try {
     answer = Object(decode(bytes));
@@ -250,5 +268,5 @@ function resultOf(bytes: Buffer): unknown {
     throw new BackendError(`A worker's answer cannot be read. ${(cause as Error).message}`, { cause });
   }
   if ('result' in answer) return answer.result;
-  throw new BackendError(`A worker could not do a job. ${answer.failure}`);
+  throw new BackendError(`A worker could not do a job. ${answer.failure} ${hint}`.trimEnd());
 }

@@ -1,8 +1,8 @@
 /** A caller's connection to the queue. It never reconnects: once it breaks, every call fails, and the courier makes another. */
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
-import type { Address } from './address.js';
 import { connectPair, loadPackages } from './connect.js';
+import type { Home } from './home.js';
 import {
   jobVersion,
   type Names,
@@ -36,13 +36,13 @@ export class Link {
     private readonly caller: string,
   ) {}
 
-  static async open(address: Address, names: Names, caller: string, listener: Listener): Promise<Link> {
+  static async open({ address, names }: Home, caller: string, listener: Listener): Promise<Link> {
     const packages = await loadPackages();
     const [redis, subscriber] = await connectPair(packages, address, {
       retryStrategy: () => null,
       socketTimeout: silenceMilliseconds,
     });
-    const queue = new packages.Queue<Ticket>(names.queue, {
+    const queue = new packages.Queue<Ticket>(names.inBullmq, {
       connection: redis,
       prefix: queuePrefix,
       skipMetasUpdate: true,

@@ -21,6 +21,8 @@ export type Answer = { readonly result: unknown } | { readonly failure: string }
 /** What a worker says when a caller asks who is there. */
 export interface Presence {
   readonly version: number;
+  /** Absent in the first release. */
+  readonly release?: string;
   readonly worker: string;
   readonly device: string;
   /** What it takes from a caller that names no precision. */
@@ -32,16 +34,24 @@ export interface Presence {
 export const callerOf = (jobId: string): string => jobId.split('.')[0];
 
 export class Names {
+  /** The queue's name as BullMQ gets it. Redis in cluster mode places a key by the part in braces. */
+  readonly inBullmq: string;
   private readonly keys: string;
   /** Channels are common to all of a server's databases. */
   private readonly channels: string;
 
   constructor(
     readonly queue: string,
-    database: number,
+    private readonly database: number,
+    readonly isInOneSlot: boolean = false,
   ) {
-    this.keys = `${queuePrefix}:${queue}`;
+    this.inBullmq = isInOneSlot ? `{${queue}}` : queue;
+    this.keys = `${queuePrefix}:${this.inBullmq}`;
     this.channels = `${this.keys}:${database}`;
+  }
+
+  inOneSlot(): Names {
+    return new Names(this.queue, this.database, true);
   }
 
   /** One of BullMQ's own keys, or a job. */

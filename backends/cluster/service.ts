@@ -5,9 +5,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Job } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { BackendError, InputError } from '../../core/errors.js';
+import { release } from '../../core/release.js';
 import type { Address } from './address.js';
 import { encode } from './codec.js';
 import { connectPair, loadPackages, type Packages, within } from './connect.js';
+import { Home, isMoving } from './home.js';
 import {
   type Answer,
   callerOf,
@@ -30,7 +32,7 @@ export interface Service {
   readonly timeLimit: number;
   /** The kinds of job that it takes. */
   readonly kinds: readonly string[];
-  readonly offer: Omit<Presence, 'version' | 'worker'>;
+  readonly offer: Omit<Presence, 'version' | 'release' | 'worker'>;
   readonly log: (line: string) => void;
   /** Ends the service. A job that is under way goes back to the queue. */
   readonly stop: AbortSignal;
@@ -67,6 +69,8 @@ class Clerk {
     if (stop.aborted) abort();
     void this.watch(parcel, controller);
     const reply = await this.work(job.data, parcel, controller.signal).catch((error: unknown) => {
+      // The caller sends a job again that ends without an answer.
+      if (isMoving(error)) return undefined;
       const failure = `${this.service.address.explain(error)}.`;
       return { answer: encode({ failure } satisfies Answer), failure };
     });
@@ -122,13 +126,24 @@ class Clerk {
   }
 }
 
+function unusable(address: Address, error: unknown): BackendError {
+  return new BackendError(`Cannot use Redis at ${address.label}: ${address.explain(error)}.`);
+}
+
 /** Rejects if Redis cannot be used at the start. After that it waits out any outage. */
 export async function serve(service: Service): Promise<void> {
-  const { address, names, offer, log, stop } = service;
+  const { address, offer, log, stop } = service;
   const packages = await loadPackages();
-  const [redis, subscriber] = await connectPair(packages, address, { retryStrategy: () => reconnectEvery });
-  const clerk = new Clerk(service, packages, redis);
-  const worker = new packages.Worker(names.queue, (job, token) => clerk.process(job, token), {
+  const home = await Home.find(packages, address, service.names).catch((error: unknown) => {
+    throw error instanceof BackendError ? error : unusable(address, error);
+  });
+  const { names } = home;
+  const [redis, subscriber] = await connectPair(packages, home.address, {
+    ...home.following(),
+    retryStrategy: () => reconnectEvery,
+  });
+  const clerk = new Clerk({ ...service, names }, packages, redis);
+  const worker = new packages.Worker(names.inBullmq, (job, token) => clerk.process(job, token), {
     ...timing,
     connection: redis,
     prefix: queuePrefix,
@@ -142,7 +157,8 @@ export async function serve(service: Service): Promise<void> {
   const complain = (error: Error): void => {
     const complaint = address.explain(error);
     // A withdrawn job vanishes under its worker, and an outage is reported once.
-    if (/Missing (key|lock)|renew lock|ECONN|ENOENT|EPIPE|Connection is closed/i.test(complaint)) return;
+    if (/Missing (key|lock)|renew lock|ECONN|ENOENT|EPIPE|Connection is closed|^MOVED/i.test(complaint))
+      return;
     if (complaint !== lastComplaint && !stop.aborted)
       log(`Redis at ${address.label}: ${(lastComplaint = complaint)}.`);
   };
@@ -153,10 +169,17 @@ export async function serve(service: Service): Promise<void> {
   });
   redis.on('ready', () => {
     connected = true;
+    // Nothing tells a subscriber that the queue has moved, and callers count only those at its master.
+    if (names.isInOneSlot && subscriber.status === 'ready') subscriber.disconnect(true);
     log(`Redis at ${address.label} is back.`);
   });
 
-  const presence = JSON.stringify({ ...offer, version: jobVersion, worker: randomUUID() } satisfies Presence);
+  const presence = JSON.stringify({
+    ...offer,
+    version: jobVersion,
+    release,
+    worker: randomUUID(),
+  } satisfies Presence);
   subscriber.on('message', (_channel, caller) =>
     redis.publish(names.presence(caller), presence).catch(complain),
   );
@@ -171,7 +194,7 @@ export async function serve(service: Service): Promise<void> {
       log(`Serving the queue "${names.queue}" on Redis at ${address.label} with ${offer.device}.`);
     await stopped;
   } catch (error) {
-    throw new BackendError(`Cannot use Redis at ${address.label}: ${address.explain(error)}.`);
+    throw unusable(address, error);
   } finally {
     subscriber.disconnect();
     await within(closingTime, worker.close(!connected));

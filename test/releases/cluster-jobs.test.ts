@@ -39,6 +39,7 @@ describeWith(redisServer, "today's worker", () => {
       decode(stored('cluster-1-scenarios.answer')),
     ];
     expect(today.failure).toBeUndefined();
+    expect(today.result.outcomes[0].warnings.pop()).toMatch(/worker of release .* newer than the caller/);
     expectToCover(today, then);
   });
 });

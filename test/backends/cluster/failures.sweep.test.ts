@@ -1,40 +1,12 @@
 import { expect, test } from 'vitest';
 import { clusterBackend } from '../../../api/entries/cluster.js';
-import { BackendError, createSolver } from '../../../api/entries/index.js';
-import { valley, valleyBatch } from '../sharded/batches.js';
+import { BackendError } from '../../../api/entries/index.js';
 import { describeWith } from '../../support/drivers.js';
+import { midBatchOn, solve } from './mid-batch.js';
 import { openSite, redisServer } from './support.js';
 
-const count = 100_000;
-const batch = valleyBatch(count);
-let reference;
-
-async function solve(options, onProgress) {
-  const solver = await createSolver(valley, options);
-  try {
-    const { x, value, iterations } = await solver.solve(batch, { onProgress });
-    return Buffer.concat([x, value, iterations].map(({ buffer }) => Buffer.from(buffer)));
-  } finally {
-    await solver.dispose();
-  }
-}
-
-/** Starts a solve, and returns once every worker is in the middle of a job. */
-async function midBatch(workerCount, ...redisArguments) {
-  const site = await (await openSite()).startRedis(...redisArguments);
-  const workers = await Promise.all(Array.from({ length: workerCount }, () => site.startWorker()));
-  const progress = [];
-  const solving = solve({ backend: clusterBackend({ redis: site.url }) }, ({ done }) => progress.push(done));
-  solving.catch(() => {});
-  await site.busy(workerCount);
-  const expectEveryAnswerOnce = async () => {
-    const answers = await solving;
-    expect(await site.keys()).toEqual([]);
-    expect(answers.equals(await (reference ??= solve({ backend: 'cpu', threads: 1 })))).toBe(true);
-    expect([Math.max(...progress), progress.at(-1)]).toEqual([count, count]);
-  };
-  return { site, workers, solving, expectEveryAnswerOnce };
-}
+const midBatch = async (workers, ...settings) =>
+  midBatchOn(await (await openSite()).startRedis(...settings), workers);
 
 describeWith(redisServer, 'in mid-batch', () => {
   test('a worker is killed, and every answer arrives once', async () => {
