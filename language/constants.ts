@@ -4,6 +4,7 @@ import { InputError } from '../core/errors.js';
 import { globals } from './globals.js';
 import { grouped, limits } from './limits.js';
 import { parseFunction } from './parse.js';
+import { specialOriginals } from './special.js';
 import { Callable, Cell, Fields, List, Refusal, type Thing } from './things.js';
 
 export interface Constants {
@@ -28,7 +29,7 @@ function isPlain(given: object): boolean {
 
 /** Copies breadth first, so that neither depth nor cycles matter. */
 class Copier {
-  private readonly copies = new Map<unknown, Thing>([[Math, globals().math]]);
+  private readonly copies = new Map<unknown, Thing>([[Math, globals().math], ...specialOriginals]);
   private readonly unfilled: (() => void)[] = [];
 
   copy(constants: object): Fields {

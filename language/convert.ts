@@ -25,7 +25,9 @@ export function mismatch(thing: Thing, at: Node, needed: string): never {
   else if (thing instanceof List) {
     const unpack = sourceOf(at).written ? '' : ', or unpack an argument, as in ([a, b]) => a * b';
     remedy = ` Pick an element with an index, such as [0]${unpack}.`;
-  } else if (thing instanceof Callable) remedy = ' Call it, with its arguments in parentheses.';
+  } else if (thing instanceof Callable)
+    remedy =
+      ' Call it, with its arguments in parentheses. For a value of your own by that name, declare it or hand it in through "constants".';
   else if (isNumeric(thing) && needed === 'a function') remedy = ' Write a product with "*".';
   return fail(at, `${quote(at)} needs ${needed} here, and has ${describe(thing)}.${remedy}`);
 }

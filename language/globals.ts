@@ -5,6 +5,7 @@ import { asElements, asKnown, asNumber, call } from './convert.js';
 import type { Flow } from './flow.js';
 import { createMath } from './math.js';
 import { entriesOf, getMember } from './members.js';
+import { specialCells } from './special.js';
 import { fail } from './source.js';
 import { Callable, type Cell, Choice, Fields, isNumeric, isUndefined, List, type Thing } from './things.js';
 
@@ -116,7 +117,7 @@ let created: Globals | undefined;
 export function globals(): Globals {
   if (created) return created;
   const math = createMath();
-  const written = new Map(math.cells);
+  const written = new Map([...math.cells, ...specialCells]);
   const inverses = ['sin', 'cos', 'tan', 'tan2', 'sinh', 'cosh', 'tanh'].map((name) => [
     `arc${name}`,
     `a${name}`,

@@ -6,6 +6,7 @@ import { readCell } from './members.js';
 import { fileOf, isModuleObject, rewrittenBy, whyRewritten } from './rewritten.js';
 import type { Scope } from './scope.js';
 import { fail, quoted, sourceOf } from './source.js';
+import { specialCells } from './special.js';
 import type { Cell, Thing } from './things.js';
 
 function find(node: Identifier, scope: Scope): Cell | undefined {
@@ -15,7 +16,8 @@ function find(node: Identifier, scope: Scope): Cell | undefined {
     scope.find(name) ??
     fields.cells.get(name) ??
     globals().standard.get(name) ??
-    (sourceOf(node).written ? globals().written : renamed).get(name)
+    (sourceOf(node).written ? globals().written : renamed).get(name) ??
+    specialCells.get(name)
   );
 }
 

@@ -4,6 +4,7 @@ export type { BackendInfo } from '../../core/backend.js';
 export { BackendError, FormulaError, InputError, WarptronError } from '../../core/errors.js';
 export { type BackendListing, type BackendOptions, listBackends } from '../backends.js';
 export { defineProblem, type Problem, type ProblemDefinition } from '../problem.js';
+export { special } from '../special.js';
 export type { SolveOptions } from '../solve-options.js';
 export { type BatchInput, type BatchResult, createSolver, type Solution, type Solver } from '../solver.js';
 export { minimize, type MinimizeOptions } from '../minimize.js';

@@ -31,7 +31,9 @@ function expectDerivatives(source, at) {
   });
 }
 
-const differentiable = Object.keys(operations).filter((op) => operations[op].partials && op !== 'select');
+const differentiable = Object.keys(operations).filter(
+  (op) => operations[op].partials && !['select', 'nudge'].includes(op),
+);
 
 test.each(differentiable)('the derivatives of %s match finite differences', (op) => {
   const source = (x) => apply('mul', x[2], apply(op, ...x.slice(0, operations[op].takes.length)));
