@@ -7,15 +7,14 @@ import * as modules from 'node:module';
 /** webpack follows a plain call of `createRequire`, and tries to bundle all that its result is asked for. */
 const requireFrom = (file: string): NodeJS.Require => Reflect.get(modules, 'createRequire')(file);
 
-/** A CommonJS bundle has no `import.meta`, or one that names the machine it was made on. */
-const ownFiles = (): string[] =>
-  [import.meta.url, typeof __filename === 'string' ? __filename : ''].filter(Boolean);
+/** A CommonJS bundle has no `import.meta`, or one that names the machine it was made on. Only one of these need work. */
+const ownFiles = [(): string => import.meta.url, (): string => __filename];
 
 /** The path of a package, a file in one, or a `#script` of package.json, as seen from here or from the file `from`. */
 export function findInstalled(name: string, from?: string): string | undefined {
-  for (const file of from ? [from] : ownFiles()) {
+  for (const file of from ? [(): string => from] : ownFiles) {
     try {
-      return requireFrom(file).resolve(name);
+      return requireFrom(file()).resolve(name);
     } catch {
       // It is missing, or this process may not read it.
     }
