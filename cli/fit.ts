@@ -4,10 +4,16 @@ import { addBackendOptions, fileName, positiveInteger, positiveNumber } from './
 
 const EXAMPLES = `
 Ready models, which need no --start:
-  decay       a * exp(-t / tau) + c
-  logistic    bottom + (top - bottom) / (1 + (ec50 / dose)^hill)
-  gaussian    amplitude, center, sigma and offset, along x
-  gaussian2d  amplitude, x0, y0, sigma and offset, over x and y
+  decay              a * exp(-t / tau) + c
+  doubleDecay        a1 * exp(-t / tau1) + a2 * exp(-t / tau2) + c
+  blurredDecay       a, tau, t0, sigma and c: a decay from t0, through a Gaussian response, along t
+  logistic           bottom + (top - bottom) / (1 + (ec50 / dose)^hill)
+  michaelisMenten    vmax * s / (km + s)
+  gaussian           amplitude, center, sigma and offset, along x
+  lorentzian         amplitude, center, gamma and offset, along x
+  voigt              area, center, sigma, gamma and offset, along x
+  gaussian2d         amplitude, x0, y0, sigma and offset, over x and y
+  gaussian2dRotated  amplitude, x0, y0, sigmaX, sigmaY, angle and offset, over x and y
 
 Examples:
   warptron fit wells.csv --model "a * exp(-t / tau) + c" --y signal --group well --start a=1,tau=2,c=0

@@ -100,6 +100,11 @@ export class FitData {
     return { inputs: this.inputs.map(usable), observed: usable(this.observed) };
   }
 
+  /** The usable values of one fit in one column: the inputs, the observed values, then any weights. */
+  copyColumn(column: number, fit: number, target: Float64Array): void {
+    this.copy(this.columns[column], fit, target, 0);
+  }
+
   /** The buffers `samples` and `spans` for these fits. `spare` is memory that it may use. */
   pack(
     fits: Int32Array,

@@ -15,6 +15,7 @@ import { type Outcomes, withOutcomes } from '../outcomes.js';
 import { fitBatchOf, type FitInput } from './input.js';
 import { fitJob } from './job.js';
 import { internalsOf, type Model } from './model.js';
+import { type Outcome, ReadyFits } from './ready/index.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from '../solve-options.js';
 
 export interface FitOptions extends SolveOptions {
@@ -92,7 +93,7 @@ function settingsOf(options: FitOptions): FitSettings {
 }
 
 function fitsOf(
-  outcome: FitOutcome,
+  outcome: Outcome,
   iterations: Uint32Array,
   names: readonly string[],
   spoiled: ReadonlySet<number>,
@@ -124,7 +125,7 @@ export async function createFitter<Parameter extends string = string, Input exte
   model: Model<Parameter, Input>,
   options: BackendOptions = {},
 ): Promise<Fitter<Parameter, Input>> {
-  const { predict } = internalsOf(model);
+  const { predict, ready } = internalsOf(model);
   checkKeys('the options of a fitter', options, backendOptionKeys);
   const { parameters: names, inputs } = model;
   const engine = await BatchEngine.create(options, (device) =>
@@ -137,14 +138,14 @@ export async function createFitter<Parameter extends string = string, Input exte
     async fit(input, fitOptions = {}) {
       const settings = settingsOf(fitOptions);
       const areCounts = settings.loss === 'poisson';
-      const batch = fitBatchOf(model, input as FitInput, areCounts);
-      const { output, precision, spoiled } = await engine.solve(
-        fitJob(batch, names.length, settings),
-        settings,
-      );
+      const given = fitBatchOf(model, input as FitInput, areCounts);
+      const care = ready && new ReadyFits(ready, given, settings.loss);
+      const batch = care?.batch ?? given;
+      const job = fitJob(batch, names.length, settings);
+      const { output, precision, spoiled } = await engine.solve(care?.job(job) ?? job, settings);
       const knownNoise = areCounts || (fitOptions.absoluteWeights ?? false);
       const outcome = new FitOutcome(names, batch.data, output, numberFormats[precision], knownNoise);
-      return fitsOf(outcome, output.iterations, names, spoiled);
+      return fitsOf(care?.review(outcome) ?? outcome, output.iterations, names, spoiled);
     },
     dispose: () => engine.dispose(),
   };

@@ -1,12 +1,12 @@
 /** Checks what a user hands to `fit`, and works out the counts that were left out. */
-import { FitData } from '../../algorithms/fit/data.js';
+import { type Column, FitData, type Numbers as Values } from '../../algorithms/fit/data.js';
 import type { FitBatch } from '../../algorithms/fit/runner.js';
 import { InputError } from '../../core/errors.js';
 import { checkKeys, describe } from '../checks.js';
 import { columnOf, measurements, offsetsOf } from './columns.js';
 import { internalsOf, type Model } from './model.js';
 import { type ByName, isNested, namedRows, type RowsOf } from '../named-rows.js';
-import { type Numbers, Rows } from '../rows.js';
+import type { Numbers } from '../rows.js';
 
 /** One row for all fits, an array of rows, or all rows end to end. NaN or `null` is a missing value, and leaves its point out. */
 export type Measurements = ArrayLike<number | null> | readonly ArrayLike<number | null>[];
@@ -33,18 +33,30 @@ export interface FitInput<Parameter extends string = string, Input extends strin
 
 const inputKeys = ['count', 'points', 'inputs', 'observed', 'weights', 'start', 'lower', 'upper', 'fixed'];
 
-function everyRow(rows: Rows, count: number): Float64Array {
-  const all = new Float64Array(count * rows.width);
-  for (let fit = 0; fit < count; fit++) all.set(rows.slice(fit, fit + 1), fit * rows.width);
+/** A batch that has been checked. Its start has NaN for what is left to a ready model. */
+export interface GivenBatch extends FitBatch {
+  readonly fixed: readonly number[];
+  /** The lower bounds as given, with 0 for each that was left out. */
+  lowerOrZero(): Values;
+  readonly offsets: Float64Array;
+  readonly inputs: readonly Column[];
+  withInputs(inputs: readonly Column[]): FitData;
+}
+
+/** A copy with a row for each fit. */
+export function everyRow(rows: Values, width: number, count: number): Float64Array {
+  const all = new Float64Array(count * width);
+  if (count > 0) all.set(rows);
+  for (let filled = rows.length; filled < all.length; filled *= 2) all.copyWithin(filled, 0, filled);
   return all;
 }
 
-/** Fills each NaN of the start from the model's guess. */
-function withGuesses(model: Model, start: Rows, data: FitData): Rows {
+/** Fills each NaN of the start from the guess of the user's model. */
+function withGuesses(model: Model, start: Values, data: FitData): Values {
   const { guess } = internalsOf(model);
-  if (!guess || !start.slice(0, data.count).some(Number.isNaN)) return start;
-  const n = start.width;
-  const all = everyRow(start, data.count);
+  if (!guess || !start.some(Number.isNaN)) return start;
+  const n = model.parameters.length;
+  const all = everyRow(start, n, data.count);
   for (let fit = 0; fit < data.count; fit++) {
     if (data.faults[fit]) continue;
     const { inputs, observed } = data.pointsOf(fit);
@@ -53,7 +65,7 @@ function withGuesses(model: Model, start: Rows, data: FitData): Rows {
       throw new InputError(`guess must return an array of ${n} numbers, and did not for fit ${fit}.`);
     for (let k = 0; k < n; k++) if (Number.isNaN(all[fit * n + k])) all[fit * n + k] = guessed[k];
   }
-  return new Rows(start.name, all, n);
+  return all;
 }
 
 function fixedPlaces({ parameters }: Model, fixed: unknown = []): number[] {
@@ -69,7 +81,8 @@ function fixedPlaces({ parameters }: Model, fixed: unknown = []): number[] {
 
 /** A start by name, or each of a list of them, must have what no guess will fill. */
 function checkStartIsWhole(model: Model, given: unknown, fixed: readonly number[]): void {
-  const needed = model.parameters.filter((_, k) => !internalsOf(model).guess || fixed.includes(k));
+  const { guess, ready } = internalsOf(model);
+  const needed = model.parameters.filter((_, k) => !(guess ?? ready) || fixed.includes(k));
   const rows = isNested(given) ? given : [given ?? {}];
   rows.forEach((row, k) => {
     if (describe(row) !== 'an object') return;
@@ -80,7 +93,7 @@ function checkStartIsWhole(model: Model, given: unknown, fixed: readonly number[
   });
 }
 
-export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): FitBatch {
+export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): GivenBatch {
   checkKeys('a batch of fits', input, inputKeys);
   checkKeys('inputs', input.inputs ?? {}, model.inputs);
   const inputs = model.inputs.map((name) => measurements(`inputs.${name}`, input.inputs?.[name]));
@@ -105,22 +118,25 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): F
       `${name} has ${length} numbers. It needs ${width} (${model.parameters.join(', ')})${each}.`,
     );
   }
-  const data = new FitData(
-    offsets,
-    inputs.map((rows) => columnOf(rows, offsets)),
-    columnOf(observed, offsets),
-    { weights: weights && columnOf(weights, offsets), areCounts, parameters: model.parameters.length },
-  );
+  const columns = inputs.map((rows) => columnOf(rows, offsets));
+  const withInputs = (values: readonly Column[]): FitData =>
+    new FitData(offsets, values, columnOf(observed, offsets), {
+      weights: weights && columnOf(weights, offsets),
+      areCounts,
+      parameters: shape.width,
+    });
+  const data = withInputs(columns);
 
-  const start = withGuesses(model, given, data);
+  const start = withGuesses(model, given.slice(0, count), data);
   // A parameter that is fixed outside its bounds crosses them, and so fails its fit.
-  const held = (bounds: Rows, tighter: (a: number, b: number) => number): FitBatch['lower'] => {
-    if (fixed.length === 0) return bounds.slice(0, count);
-    const all = everyRow(bounds, start.isShared && bounds.isShared ? 1 : count);
-    const values = start.slice(0, count);
-    for (let row = 0; row < all.length; row += start.width)
-      for (const k of fixed) all[row + k] = tighter(all[row + k], values[(start.isShared ? 0 : row) + k]);
+  const held = (bounds: Values, tighter: (a: number, b: number) => number): Values => {
+    if (fixed.length === 0) return bounds;
+    const all = everyRow(bounds, shape.width, Math.max(start.length, bounds.length) / shape.width);
+    for (let row = 0; row < all.length; row += shape.width)
+      for (const k of fixed) all[row + k] = tighter(all[row + k], start[(row + k) % start.length]);
     return all;
   };
-  return { data, start: start.slice(0, count), lower: held(lower, Math.max), upper: held(upper, Math.min) };
+  const box = { lower: held(lower.slice(0, count), Math.max), upper: held(upper.slice(0, count), Math.min) };
+  const lowerOrZero = (): Values => namedRows('lower', input.lower, { ...shape, absent: 0 }).slice(0, count);
+  return { data, start, ...box, fixed, lowerOrZero, offsets, inputs: columns, withInputs };
 }

@@ -4,11 +4,15 @@ import { FormulaError, InputError } from '../../core/errors.js';
 import { defineBuffer, type Real } from '../../core/index.js';
 import { parseSource } from '../../language/index.js';
 import { Recorder } from '../../core/trace/recorder.js';
-import type { Guess } from '../../problems/fit/guesses.js';
-import { readyModels } from '../../problems/fit/models.js';
+import { type ReadyModel, readyModels } from '../../problems/fit/models.js';
 import { checkKeys, describe } from '../checks.js';
 import { mostVariables } from '../problem.js';
 import { type Numbers, oneRow } from '../rows.js';
+
+type Values = Float64Array | Float32Array;
+
+/** Gets one fit's observed values and inputs, without the missing points, and returns its start. */
+type Guess = (observed: Values, ...inputs: Values[]) => ArrayLike<number>;
 
 export interface ModelDefinition<
   Constants extends object = object,
@@ -38,6 +42,7 @@ export interface Model<_Parameter extends string = string, _Input extends string
 interface Internals {
   readonly predict: Predict;
   readonly guess: Guess | undefined;
+  readonly ready?: ReadyModel;
 }
 
 const mostInputs = 64;
@@ -122,6 +127,13 @@ export function internalsOf(model: Model): Internals {
   throw new InputError(`The model must come from defineModel or models, and is ${describe(model)}.`);
 }
 
+function defineReady(ready: ReadyModel): Model {
+  const { parameters, inputs, formula } = ready;
+  const model = defineModel({ parameters, inputs, formula });
+  internals.set(model, { ...internalsOf(model), ready });
+  return model;
+}
+
 export type ModelName = keyof typeof readyModels;
 
 type ReadyModels = {
@@ -137,7 +149,7 @@ export const models: ReadyModels = Object.freeze(
     let model: Model | undefined;
     return Object.defineProperty(all, name, {
       enumerable: true,
-      get: () => (model ??= defineModel(definition)),
+      get: () => (model ??= defineReady(definition)),
     });
   }, {} as ReadyModels),
 );

@@ -1,7 +1,7 @@
 /** Inputs that do not survive rounding to a precision that was asked for. */
 import { expect, test } from 'vitest';
 import { areFragile, isFragileColumn } from '../../../api/choice/rounding.js';
-import { createFitter, createSolver, defineProblem, models } from '../../../api/entries/index.js';
+import { createFitter, createSolver, defineModel, defineProblem } from '../../../api/entries/index.js';
 
 const inSingles = { backend: 'cpu', precision: 'f32', threads: 1 };
 const steps = (from, step, length = 41) => Array.from({ length }, (_, k) => from + step * k);
@@ -17,9 +17,14 @@ test('a fit over timestamps, or on a high pedestal, says so, and its neighbours 
   ];
   const x = cases.flatMap(([origin]) => steps(origin, 15));
   const observed = cases.flatMap(([, pedestal]) => peak.map((y) => y + pedestal));
-  const fits = await (
-    await createFitter(models.gaussian, inSingles)
-  ).fit({ points: 41, inputs: { x }, observed });
+  // The ready model would move its origin.
+  const model = defineModel({
+    parameters: ['amplitude', 'center', 'sigma', 'offset'],
+    inputs: ['x'],
+    formula: 'amplitude * exp(-0.5 * ((x - center) / sigma)^2) + offset',
+    guess: (y, places) => [4, places[20], 70, y[0]],
+  });
+  const fits = await (await createFitter(model, inSingles)).fit({ points: 41, inputs: { x }, observed });
   for (const fit of [0, 2]) expect(fits.at(fit)).toMatchObject(rejected);
   for (const fit of [1, 3]) {
     expect(fits.at(fit).status).toBe('converged');
