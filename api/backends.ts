@@ -12,7 +12,13 @@ export interface BackendOptions extends DeviceOptions {
   readonly backend?: BackendName | 'auto' | Backend;
 }
 
-export const deviceOptionKeys: readonly string[] = ['threads', 'precision', 'layout', 'fusedMultiplyAdd'];
+export const deviceOptionKeys: readonly string[] = [
+  'threads',
+  'precision',
+  'layout',
+  'instructions',
+  'fusedMultiplyAdd',
+];
 export const backendOptionKeys: readonly string[] = ['backend', ...deviceOptionKeys];
 const mostThreads = 1024;
 
@@ -21,14 +27,16 @@ export function deviceOptionsOf({
   threads,
   precision,
   layout,
+  instructions,
   fusedMultiplyAdd,
 }: DeviceOptions): DeviceOptions {
   if (threads !== undefined) checkWhole('threads', threads, 1, mostThreads);
   checkChoice('precision', precision, ['f64', 'f32', 'f32x2']);
   checkChoice('layout', layout, ['auto', 'warp', 'serial']);
+  checkChoice('instructions', instructions, ['auto', 'avx512', 'avx2', 'wasm']);
   if (fusedMultiplyAdd !== undefined && typeof fusedMultiplyAdd !== 'boolean')
     throw new InputError(`fusedMultiplyAdd must be true or false, and is ${describe(fusedMultiplyAdd)}.`);
-  return { threads, precision, layout, fusedMultiplyAdd };
+  return { threads, precision, layout, instructions, fusedMultiplyAdd };
 }
 
 /** The backend itself, or the package's own of that name. `otherNames` are those that the caller handles. */

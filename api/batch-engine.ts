@@ -68,7 +68,7 @@ export class BatchEngine<T extends Prepared & { readonly info: BackendInfo }> ex
   /** What the latest batch ran on. */
   get info(): BackendInfo {
     const { assistedBy } = this;
-    return assistedBy ? { ...this.current.info, assistedBy } : this.current.info;
+    return { ...this.current.info, ...(assistedBy && { assistedBy }) };
   }
 
   solve<O extends Output>(job: Job<T, O>, options: BatchOptions): Promise<Solved<O>> {

@@ -15,6 +15,11 @@ export function addWorkerCommand(program: Command): void {
     .option('--queue <name>', 'keeps several clusters apart on one Redis', 'jobs')
     .option('--backend <name>', 'where to run: see "warptron backends"', 'auto')
     .option('--threads <count>', 'CPU threads (default: every core)', positiveInteger)
+    .option(
+      '--instructions <name>',
+      'auto, avx512 or avx2 run jobs as machine code, which is faster and has no sandbox',
+      'wasm',
+    )
     .option('--time-limit <seconds>', 'refuse a job that runs longer (default: 600)', positiveNumber)
     .addHelpText(
       'after',

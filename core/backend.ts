@@ -9,11 +9,16 @@ import type { Program } from './ir/program.js';
 /** `warp` gives a problem one thread for each lane; `serial` gives it one thread, or one SIMD slot. */
 export type Layout = 'warp' | 'serial';
 
+/** What the CPU runs: machine code with vectors of 512 or 256 bits, or WebAssembly with 128. The results are the same. */
+export type Instructions = 'avx512' | 'avx2' | 'wasm';
+
 export interface DeviceOptions {
   readonly precision?: Precision;
   readonly layout?: Layout | 'auto';
   readonly threads?: number;
-  /** On the CPU, where the engine has relaxed SIMD. The last bits of results may then differ between machines. */
+  /** On the CPU. `'auto'`, the default, takes the widest that can run here, once the work repays compiling for it. */
+  readonly instructions?: Instructions | 'auto';
+  /** On the CPU, in machine code or where the engine has relaxed SIMD. The last bits of results may then differ between machines. */
   readonly fusedMultiplyAdd?: boolean;
   /** Which GPU: `'high-performance'`, `'low-power'` or, in Node, part of its name. */
   readonly adapter?: string;

@@ -3,6 +3,7 @@ import { decode, encode } from '../../backends/cluster/codec.js';
 import { Sandbox } from '../../backends/cluster/sandbox.js';
 import { serve, type Service } from '../../backends/cluster/service.js';
 import { findInstalled } from '../../backends/node-installed.js';
+import type { DeviceOptions } from '../../core/backend.js';
 import { BackendError, InputError } from '../../core/errors.js';
 import { type BackendName, deviceOptionsOf, namedBackend } from '../backends.js';
 import { checkKeys, describe } from '../checks.js';
@@ -13,6 +14,8 @@ export interface Machine {
   /** Default `'auto'`: a hardware GPU for jobs in f32, if there is one, and otherwise the CPU. */
   readonly backend?: BackendName | 'auto';
   readonly threads?: number;
+  /** Default `'wasm'`, whose sandbox contains the programs that come from the network. Machine code has none. */
+  readonly instructions?: DeviceOptions['instructions'];
 }
 
 export interface WorkerOptions extends ClusterOptions, Machine {
@@ -46,6 +49,7 @@ export async function runWorker(options: WorkerOptions = {}): Promise<void> {
     ...clusterOptionKeys,
     'backend',
     'threads',
+    'instructions',
     'timeLimit',
     'signal',
     'log',
@@ -56,7 +60,7 @@ export async function runWorker(options: WorkerOptions = {}): Promise<void> {
     signal = new AbortController().signal,
     log = () => {},
   } = options;
-  const { threads } = deviceOptionsOf(options);
+  const { threads, instructions = 'wasm' } = deviceOptionsOf(options);
   if (typeof backend !== 'string')
     throw new InputError(`A worker's backend must be a name, and is ${describe(backend)}.`);
   if (backend !== 'auto') namedBackend(backend, ['auto']);
@@ -67,7 +71,7 @@ export async function runWorker(options: WorkerOptions = {}): Promise<void> {
   if (typeof log !== 'function') throw new InputError(`log must be a function, and is ${describe(log)}.`);
   const queue = queueOf(options);
 
-  const sandbox = new Sandbox(() => startSandbox({ backend, threads }));
+  const sandbox = new Sandbox(() => startSandbox({ backend, threads, instructions }));
   try {
     const { answer, failure } = await sandbox.run('offer', encode({}), startUpSeconds);
     if (failure !== undefined) throw new BackendError(failure);

@@ -7,6 +7,9 @@ const mostPages = 65536;
 const mostSpares = 4;
 const largestSpareBytes = 2 ** 25;
 
+/** Machine code also runs on a plain buffer. */
+export type Memory = WebAssembly.Memory | { readonly buffer: SharedArrayBuffer };
+
 interface Spare {
   readonly memory: WebAssembly.Memory;
   readonly shared: boolean;
@@ -35,8 +38,8 @@ export function takeMemory(bytes: number, shared: boolean): WebAssembly.Memory {
   }
 }
 
-export function returnMemory(memory: WebAssembly.Memory, shared: boolean): void {
-  if (memory.buffer.byteLength > largestSpareBytes) return;
+export function returnMemory(memory: Memory, shared: boolean): void {
+  if (!(memory instanceof WebAssembly.Memory) || memory.buffer.byteLength > largestSpareBytes) return;
   spares.push({ memory, shared });
   if (spares.length > mostSpares) spares.shift();
 }

@@ -7,9 +7,8 @@ import type { Kernel, ValueId } from '../../core/ir/program.js';
 import { walk } from '../../core/ir/walk.js';
 import type { Send, WorkerPool } from './browser-pool.js';
 import type { Order, Patch, Span } from './browser-worker.js';
-import type { KernelFunction } from './job.js';
 import type { CpuSession, SessionParts } from './session.js';
-import { addressOf, cursorAddress } from './wasm/directory.js';
+import { addressOf, cursorAddress } from './directory.js';
 
 /** In statements: a few round trips to a worker at least, and at most what an abort may wait for. */
 const [smallestShared, smallestRange, largestRange] = [4e6, 1e6, 1e8];
@@ -80,17 +79,17 @@ export class RelayedSession implements Session {
   }
 
   private workOf(kernel: string): number {
-    const { allocation, compiled } = this.parts;
+    const { allocation, code } = this.parts;
     const { all, loops } = usesOf(allocation.kernel(kernel));
     const instances = allocation.instances(kernel);
     const numbers = loops && instances > 0 ? all.reduce((sum, name) => sum + allocation.length(name), 0) : 0;
-    return instances * compiled.profiles.get(kernel)!.work + workOfSolvedNumber * numbers;
+    return instances * code.profiles.get(kernel)!.work + workOfSolvedNumber * numbers;
   }
 
   private async relay(kernel: string, signal?: AbortSignal): Promise<void> {
     const { pool, parts } = this;
     const instances = parts.allocation.instances(kernel);
-    const { slots } = parts.compiled.profiles.get(kernel)!;
+    const { slots } = parts.code.profiles.get(kernel)!;
     const work = this.workOf(kernel) / instances;
     let next = 0;
     const serve = async (send: Send): Promise<void> => {
@@ -112,7 +111,7 @@ export class RelayedSession implements Session {
   }
 
   private orderFor(name: string, first: number, end: number, isFirst: boolean): Order {
-    const { allocation, compiled, memory, scratch, views } = this.parts;
+    const { allocation, code, memory, scratch, views } = this.parts;
     const kernel = allocation.kernel(name);
     const { anywhere, all } = usesOf(kernel);
     const rowsOf = (buffer: string, from: number, to: number): Span => {
@@ -131,7 +130,9 @@ export class RelayedSession implements Session {
       bytes: new Uint8Array(memory.buffer, address, length).slice(),
     });
     return {
-      setUp: isFirst ? { module: compiled.module, bytes: memory.buffer.byteLength } : undefined,
+      setUp: isFirst
+        ? { module: code.portable as WebAssembly.Module, bytes: memory.buffer.byteLength }
+        : undefined,
       patches: [...[directory, ...spans].map(copyOf), cursorAt(first)],
       kernel: name,
       args: [first, end, scratch],
@@ -145,7 +146,7 @@ export class RelayedSession implements Session {
 
   private runHere(kernel: string, first: number, end: number): void {
     this.apply([cursorAt(first)]);
-    (this.parts.kernels[kernel] as KernelFunction)(first, end, this.parts.scratch);
+    this.parts.kernels[kernel](first, end, this.parts.scratch);
   }
 }
 

@@ -1,4 +1,4 @@
-/** Cuts a run into chunks. Work is counted in IR statements, of which a core runs several a nanosecond. */
+/** Cuts a run into chunks. Work is counted in IR statements on 128 bits, of which a core runs several a nanosecond. */
 import type { KernelProfile } from './compile.js';
 import type { Chunk } from './job.js';
 
@@ -15,8 +15,12 @@ export interface Step extends KernelProfile {
   readonly instances: number;
 }
 
+export function workOf(steps: readonly Step[]): number {
+  return steps.reduce((sum, step) => sum + step.work * step.instances, 0);
+}
+
 export function isWorthSharing(steps: readonly Step[], repeat: number): boolean {
-  const work = steps.reduce((sum, step) => sum + step.work * step.instances, 0);
+  const work = workOf(steps);
   return work * repeat >= smallestSharedRun && work / steps.length >= smallestSharedKernel;
 }
 

@@ -1,24 +1,27 @@
-/** The CPU backend: programs compiled at run time to WebAssembly SIMD, on every core. */
+/** The CPU backend: programs compiled at run time to machine code or WebAssembly SIMD, on every core. */
 import type { Backend, Device, DeviceOptions, Executable } from '../../core/backend.js';
 import { BackendError } from '../../core/errors.js';
 import { Allocation } from '../../core/ir/allocation.js';
 import type { Program } from '../../core/ir/program.js';
 import { Pace } from '../pacing.js';
-import { compileProgram } from './compile.js';
+import { floatTypes } from './float.js';
+import type { MachineCodeHost } from './machine-code.js';
+import { Compiler } from './program.js';
 import { CpuSession, type Machine } from './session.js';
 import type { Pool, ThreadHost } from './threads.js';
-import { engineCanFuse } from './wasm/fused.js';
-import { floatTypes } from './wasm/opcodes.js';
 
 async function openDevice(
   host: ThreadHost,
-  { precision = 'f64', layout, threads = host.cores(), fusedMultiplyAdd, background }: DeviceOptions,
+  machineCode: MachineCodeHost | undefined,
+  options: DeviceOptions,
 ): Promise<Device> {
+  const { precision = 'f64', layout, threads = host.cores(), background } = options;
   if (typeof WebAssembly !== 'object')
     throw new BackendError('This JavaScript engine has no WebAssembly. Use the reference backend.');
   if (precision === 'f32x2')
     throw new BackendError('The cpu backend computes in f64 or f32. f32x2 is for GPUs, which lack f64.');
   if (layout === 'warp') throw new BackendError('The cpu backend has only the serial layout.');
+  const compiler = await Compiler.open(floatTypes[precision], machineCode, options);
   const ownPool = background ? await host.acquireOwnPool?.(threads) : undefined;
   let pool: Promise<Pool> | undefined = ownPool && Promise.resolve(ownPool);
   const relay = threads > 1 || background ? host.relay : undefined;
@@ -32,10 +35,13 @@ async function openDevice(
     sharedRuns: 0,
     pool: () => (pool ??= host.acquirePool!(threads - 1)),
   };
-  const fused = fusedMultiplyAdd === true && (await engineCanFuse());
-  const description = `WebAssembly SIMD${fused ? ' with fused multiply-add' : ''}, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
+  const describe = (instructions: string): string =>
+    `${instructions}, ${threads} ${threads === 1 ? 'thread' : 'threads'}`;
+  // Descriptions are made on demand, since finding the widest instructions loads native code.
   return {
-    description,
+    get description() {
+      return describe(compiler.describe());
+    },
     precision,
     limits: {
       lanes: 128,
@@ -44,9 +50,16 @@ async function openDevice(
       instanceWork: 2 ** 28,
     },
     async compile(program: Program): Promise<Executable> {
-      const compiled = await compileProgram(program, { float: machine.float, shared: machine.shared, fused });
+      const compiled = await compiler.compile(program, machine.shared);
       return {
-        info: { name: 'cpu', precision, layout: 'serial', device: description },
+        info: {
+          name: 'cpu',
+          precision,
+          layout: 'serial',
+          get device() {
+            return describe(compiler.describe(compiled.code));
+          },
+        },
         async allocate(rows) {
           const session = await CpuSession.open(machine, compiled, new Allocation(program, rows));
           return relay?.(session, threads) ?? session;
@@ -54,6 +67,7 @@ async function openDevice(
       };
     },
     async dispose() {
+      compiler.dispose();
       const held = pool;
       pool = undefined;
       await (await held)?.release();
@@ -61,6 +75,6 @@ async function openDevice(
   };
 }
 
-export function createCpuBackend(host: ThreadHost): Backend {
-  return { name: 'cpu', open: (options) => openDevice(host, options) };
+export function createCpuBackend(host: ThreadHost, machineCode?: MachineCodeHost): Backend {
+  return { name: 'cpu', open: (options) => openDevice(host, machineCode, options) };
 }

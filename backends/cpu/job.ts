@@ -5,6 +5,7 @@
  */
 
 export type KernelFunction = (first: number, end: number, scratch: number) => void;
+export type Kernels = Readonly<Record<string, KernelFunction>>;
 
 export interface Chunk {
   readonly kernel: string;
@@ -33,7 +34,7 @@ export class Participant {
 
   constructor(
     private readonly job: Job,
-    private readonly kernels: WebAssembly.Exports,
+    private readonly kernels: Kernels,
     private readonly scratch: number,
   ) {
     this.total = job.chunks.length * job.repeat;
@@ -48,7 +49,7 @@ export class Participant {
       const position = ticket % chunks.length;
       const { kernel, first, end, after } = chunks[position];
       if (!this.waitFor(ticket - position + after, deadline)) return false;
-      (this.kernels[kernel] as KernelFunction)(first, end, this.scratch);
+      this.kernels[kernel](first, end, this.scratch);
       this.ticket = undefined;
       const finished = (Atomics.add(counters, done, 1) + 1) % chunks.length;
       if (chunks[finished].after === finished) Atomics.notify(counters, done);

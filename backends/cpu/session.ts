@@ -1,16 +1,16 @@
-/** One set of buffers in one WebAssembly memory, and the runs over them. The calling thread is one of the threads. */
+/** One set of buffers in one memory, and the runs over them. The calling thread is one of the threads. */
 import type { RunOptions, Session } from '../../core/backend.js';
 import { BackendError } from '../../core/errors.js';
 import type { Allocation } from '../../core/ir/allocation.js';
 import { type Pace, sliceMilliseconds } from '../pacing.js';
-import { returnMemory, takeMemory } from './arena.js';
-import { cutIntoChunks, isWorthSharing, type Step } from './chunks.js';
-import type { CompiledProgram } from './compile.js';
-import { type Chunk, counterCount, type KernelFunction, Participant } from './job.js';
-import type { Pool } from './threads.js';
-import { addressOf, cursorAddress } from './wasm/directory.js';
-import { instantiate } from './wasm/engine.js';
-import type { FloatType } from './wasm/opcodes.js';
+import { type Memory, returnMemory } from './arena.js';
+import { cutIntoChunks, isWorthSharing, type Step, workOf } from './chunks.js';
+import type { Code } from './compile.js';
+import { addressOf, aligned, cursorAddress, layOutBuffers } from './directory.js';
+import type { FloatType } from './float.js';
+import { type Chunk, counterCount, type Job, type Kernels, Participant } from './job.js';
+import type { CpuProgram } from './program.js';
+import type { Pool, Task } from './threads.js';
 
 export interface Machine {
   readonly float: FloatType;
@@ -28,10 +28,10 @@ export interface Machine {
 /** What it takes to run a session's kernels on a copy of its memory. */
 export interface SessionParts {
   readonly allocation: Allocation;
-  readonly compiled: CompiledProgram;
-  readonly memory: WebAssembly.Memory;
+  readonly code: Code;
+  readonly memory: Memory;
   readonly views: ReadonlyMap<string, Float64Array | Float32Array>;
-  readonly kernels: WebAssembly.Exports;
+  readonly kernels: Kernels;
   readonly scratch: number;
 }
 
@@ -41,58 +41,56 @@ const briefWait = 0.05;
 /** Tickets are 32-bit, so a longer run is several jobs. */
 const mostTickets = 2 ** 30;
 
-/** Threads never write to the same cache line of scratch memory. */
-const aligned = (bytes: number): number => Math.ceil(bytes / 128) * 128;
+let bindings = 0;
 
-let sessions = 0;
+/** A session's kernels in one kind of code. */
+interface Binding {
+  readonly key: number;
+  readonly code: Code;
+  readonly kernels: Kernels;
+}
 
 export class CpuSession implements Session {
-  private readonly key = sessions++;
-  private readonly memory: WebAssembly.Memory;
   private readonly views = new Map<string, Float64Array | Float32Array>();
-  private readonly scratchStart: number;
   private readonly cursor: Int32Array;
-  private kernels: WebAssembly.Exports = {};
+  private binding!: Binding;
   private state: 'idle' | 'running' | 'disposed' = 'idle';
+  private hasFailed = false;
 
   private constructor(
     private readonly machine: Machine,
-    private readonly compiled: CompiledProgram,
+    private readonly program: CpuProgram,
     private readonly allocation: Allocation,
+    private readonly memory: Memory,
+    directory: readonly number[],
+    private readonly scratch: (thread: number) => number,
   ) {
-    const { float, threads } = machine;
-    const { buffers } = allocation.program;
-    let end = aligned(addressOf(buffers.length));
-    const directory = buffers.flatMap(({ name, width }) => {
-      const [address, lastRow] = [end, Math.max(0, allocation.rows[name] - 1)];
-      end += aligned((lastRow + 1) * width * float.bytes);
-      return [address, lastRow];
-    });
-    this.scratchStart = end;
-    this.memory = takeMemory(this.scratch(threads), machine.shared);
-    new Uint32Array(this.memory.buffer, addressOf(0)).set(directory);
-    this.cursor = new Int32Array(this.memory.buffer, cursorAddress, 1);
-    buffers.forEach(({ name }, index) => {
+    const { buffer } = memory;
+    new Uint32Array(buffer, addressOf(0), directory.length).set(directory);
+    this.cursor = new Int32Array(buffer, cursorAddress, 1);
+    allocation.program.buffers.forEach(({ name }, index) => {
       this.views.set(
         name,
-        new float.Array(this.memory.buffer, directory[2 * index], allocation.length(name)),
+        new machine.float.Array(buffer as ArrayBuffer, directory[2 * index], allocation.length(name)),
       );
     });
   }
 
-  static async open(
-    machine: Machine,
-    compiled: CompiledProgram,
-    allocation: Allocation,
-  ): Promise<CpuSession> {
-    const session = new CpuSession(machine, compiled, allocation);
-    session.kernels = await instantiate(compiled.module, session.memory);
+  static async open(machine: Machine, program: CpuProgram, allocation: Allocation): Promise<CpuSession> {
+    const { entries, end } = layOutBuffers(allocation.program.buffers, allocation.rows, machine.float.bytes);
+    const stride = aligned(program.code.scratchBytes);
+    const scratch = (thread: number): number => end + thread * stride;
+    const memory = await program.takeMemory(scratch(machine.threads));
+    const session = new CpuSession(machine, program, allocation, memory, entries, scratch);
+    await session.bind();
     return session;
   }
 
+  /** For a session in WebAssembly. */
   get parts(): SessionParts {
-    const { allocation, compiled, memory, views, kernels, scratchStart: scratch } = this;
-    return { allocation, compiled, memory, views, kernels, scratch };
+    const { allocation, memory, views, binding } = this;
+    const { code, kernels } = binding;
+    return { allocation, code, memory, views, kernels, scratch: this.scratch(0) };
   }
 
   write(buffer: string, data: ArrayLike<number>): void {
@@ -111,28 +109,23 @@ export class CpuSession implements Session {
   async run(sequence: readonly string[], { repeat = 1, signal }: RunOptions = {}): Promise<void> {
     this.checkOpen();
     signal?.throwIfAborted();
-    const steps = sequence.map((kernel): Step => ({
-      kernel,
-      instances: this.allocation.instances(kernel),
-      ...this.compiled.profiles.get(kernel)!,
-    }));
-    const threads = isWorthSharing(steps, repeat) ? this.machine.threads : 1;
-    const chunks = cutIntoChunks(steps, threads);
+    const { program } = this;
     this.state = 'running';
-    // An aborted run leaves it midway.
-    this.cursor[0] = 0;
-    if (threads > 1) this.machine.sharedRuns++;
     try {
-      const { ownPool } = this.machine;
-      if (chunks.length === 0) return;
-      if (threads === 1 && !ownPool) return await this.runAlone(chunks, repeat, signal);
-      const most = Math.floor(mostTickets / chunks.length);
-      for (let left = repeat; left > 0; left -= most) {
-        if (ownPool) await this.runAside(ownPool, threads, chunks, Math.min(left, most), signal);
-        else await this.runTogether(chunks, Math.min(left, most), signal);
+      const work = workOf(this.stepsOf(sequence)) * repeat;
+      if (program.shouldWiden(work)) await program.widen();
+      if (this.binding.code !== program.code) await this.bind();
+      const { code } = this.binding;
+      const began = performance.now();
+      code.retain();
+      try {
+        await this.runSteps(this.stepsOf(sequence), repeat, signal);
+      } finally {
+        // Other threads may still be in the code after one has failed.
+        if (!this.hasFailed) code.release();
+        program.spend(performance.now() - began);
       }
     } finally {
-      if (threads > 1) this.machine.sharedRuns--;
       if (this.state === 'running') this.state = 'idle';
     }
   }
@@ -147,15 +140,55 @@ export class CpuSession implements Session {
     if (this.state === 'disposed') throw new BackendError('The session has been disposed.');
   }
 
-  private scratch(thread: number): number {
-    return this.scratchStart + thread * aligned(this.compiled.scratchBytes);
+  private async bind(): Promise<void> {
+    const { code } = this.program;
+    this.binding = { key: bindings++, code, kernels: await code.bind(this.memory) };
+  }
+
+  private stepsOf(sequence: readonly string[]): Step[] {
+    return sequence.map((kernel) => ({
+      kernel,
+      instances: this.allocation.instances(kernel),
+      ...this.binding.code.profiles.get(kernel)!,
+    }));
+  }
+
+  private task(thread: number, job: Job): Task {
+    const { key, code } = this.binding;
+    return { key, code: code.portable, memory: this.memory, scratch: this.scratch(thread), job };
+  }
+
+  private fail(message: string, cause: unknown): never {
+    this.hasFailed = true;
+    this.state = 'disposed';
+    throw new BackendError(`A worker thread failed: ${message}`, { cause });
+  }
+
+  private async runSteps(steps: readonly Step[], repeat: number, signal?: AbortSignal): Promise<void> {
+    const threads = isWorthSharing(steps, repeat) ? this.machine.threads : 1;
+    const chunks = cutIntoChunks(steps, threads);
+    // An aborted run leaves it midway.
+    this.cursor[0] = 0;
+    if (threads > 1) this.machine.sharedRuns++;
+    try {
+      const { ownPool } = this.machine;
+      if (chunks.length === 0) return;
+      if (threads === 1 && !ownPool) return await this.runAlone(chunks, repeat, signal);
+      const most = Math.floor(mostTickets / chunks.length);
+      for (let left = repeat; left > 0; left -= most) {
+        if (ownPool) await this.runAside(ownPool, threads, chunks, Math.min(left, most), signal);
+        else await this.runTogether(chunks, Math.min(left, most), signal);
+      }
+    } finally {
+      if (threads > 1) this.machine.sharedRuns--;
+    }
   }
 
   private async runAlone(chunks: readonly Chunk[], repeat: number, signal?: AbortSignal): Promise<void> {
     const { pace } = this.machine;
     for (let pass = 0; pass < repeat; pass++) {
       for (const { kernel, first, end } of chunks) {
-        (this.kernels[kernel] as KernelFunction)(first, end, this.scratchStart);
+        this.binding.kernels[kernel](first, end, this.scratch(0));
         if (pace.due) await pace.rest(signal);
       }
     }
@@ -168,20 +201,14 @@ export class CpuSession implements Session {
     repeat: number,
     signal?: AbortSignal,
   ): Promise<void> {
-    const { key, memory } = this;
     const job = { chunks, repeat, counters: new Int32Array(new SharedArrayBuffer(4 * counterCount)) };
-    const cancel = (): void => new Participant(job, this.kernels, this.scratchStart).cancel();
+    const cancel = (): void => new Participant(job, this.binding.kernels, this.scratch(0)).cancel();
     signal?.addEventListener('abort', cancel);
     try {
-      await Promise.all(
-        Array.from({ length: threads }, (_, thread) =>
-          pool.run({ key, module: this.compiled.module, memory, scratch: this.scratch(thread), job }),
-        ),
-      );
+      await Promise.all(Array.from({ length: threads }, (_, thread) => pool.run(this.task(thread, job))));
     } catch (cause) {
       cancel();
-      this.state = 'disposed';
-      throw new BackendError(`A worker thread failed: ${(cause as Error).message}.`, { cause });
+      this.fail(`${(cause as Error).message}.`, cause);
     } finally {
       signal?.removeEventListener('abort', cancel);
     }
@@ -189,16 +216,14 @@ export class CpuSession implements Session {
   }
 
   private async runTogether(chunks: readonly Chunk[], repeat: number, signal?: AbortSignal): Promise<void> {
-    const { key, memory, machine } = this;
+    const { machine } = this;
     const pool = await machine.pool();
     const job = { chunks, repeat, counters: new Int32Array(new SharedArrayBuffer(4 * counterCount)) };
     let failure: Error | undefined;
     for (let thread = 1; thread < machine.threads; thread++) {
-      pool
-        .run({ key, module: this.compiled.module, memory, scratch: this.scratch(thread), job })
-        .catch((error: Error) => (failure = error));
+      pool.run(this.task(thread, job)).catch((error: Error) => (failure = error));
     }
-    const caller = new Participant(job, this.kernels, this.scratchStart);
+    const caller = new Participant(job, this.binding.kernels, this.scratch(0));
     for (;;) {
       // Resting first lets the pool's messages through, and another session copy its data while the workers start.
       await machine.pace.rest();
@@ -212,11 +237,7 @@ export class CpuSession implements Session {
         break;
       if (failure) {
         caller.cancel();
-        this.state = 'disposed';
-        throw new BackendError(
-          `A worker thread failed: ${failure.message}. With threads: 1 no worker is used.`,
-          { cause: failure },
-        );
+        this.fail(`${failure.message}. With threads: 1 no worker is used.`, failure);
       }
     }
     signal?.throwIfAborted();

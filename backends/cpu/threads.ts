@@ -1,14 +1,16 @@
 /** What the CPU backend needs from the platform's threads. */
 import type { Session } from '../../core/backend.js';
+import type { Memory } from './arena.js';
 import type { Job } from './job.js';
+import type { Entries } from './machine-code.js';
 import type { CpuSession } from './session.js';
 
 /** Asks a worker to take part in a job. */
 export interface Task {
-  /** Names this pair of module and memory, so that a worker can keep its instance. */
+  /** Names this pair of code and memory, so that a worker can keep its instance. */
   readonly key: number;
-  readonly module: WebAssembly.Module;
-  readonly memory: WebAssembly.Memory;
+  readonly code: WebAssembly.Module | Entries;
+  readonly memory: Memory;
   readonly scratch: number;
   readonly job: Job;
 }

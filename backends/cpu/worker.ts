@@ -1,14 +1,21 @@
 /** What a pool thread runs. */
-import { Participant } from './job.js';
+import { type Kernels, Participant } from './job.js';
+import { bindEntries } from './native/calls.js';
 import type { Task } from './threads.js';
 
 /** An instance keeps its memory alive, so only the latest few are kept. */
 const mostInstances = 4;
-const instances = new Map<number, WebAssembly.Instance>();
+const instances = new Map<number, Kernels>();
 
-export default function takePart({ key, module, memory, scratch, job }: Task): void {
-  const instance = instances.get(key) ?? new WebAssembly.Instance(module, { host: { memory } });
-  instances.set(key, instance);
+function kernelsOf({ code, memory }: Task): Kernels {
+  if ('library' in code) return bindEntries(code, memory.buffer);
+  return new WebAssembly.Instance(code, { host: { memory: memory as WebAssembly.Memory } })
+    .exports as Kernels;
+}
+
+export default function takePart(task: Task): void {
+  const kernels = instances.get(task.key) ?? kernelsOf(task);
+  instances.set(task.key, kernels);
   if (instances.size > mostInstances) instances.delete(instances.keys().next().value!);
-  new Participant(job, instance.exports, scratch).work(Infinity);
+  new Participant(task.job, kernels, task.scratch).work(Infinity);
 }

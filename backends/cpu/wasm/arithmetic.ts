@@ -1,52 +1,32 @@
-/** The spelling of each primitive in WebAssembly. */
-import type { Primitive } from '../../../core/ir/operations.js';
-import type { StatementOf } from '../../../core/ir/program.js';
-import { control, i32, v128 } from './opcodes.js';
-import type { Registers } from './registers.js';
+/** The spelling of each instruction in WebAssembly. */
+import type { Instruction } from '../simd/target.js';
+import type { Assembler } from './assembler.js';
+import { control, type FloatOps, floatOps, i32, v128 } from './opcodes.js';
 
-function pushSelect(registers: Registers, { 0: test, 1: a, 2: b }: readonly number[], group: number): void {
-  const zeroA = Object.is(registers.constant(a), 0);
-  const zeroB = !zeroA && Object.is(registers.constant(b), 0);
-  if (!zeroA) registers.pushVector(a, group);
-  if (!zeroB) registers.pushVector(b, group);
-  registers.pushVector(test, group);
-  registers.code.op(zeroA ? v128.andNot : zeroB ? v128.and : v128.bitSelect);
-}
-
-export function pushOperation(registers: Registers, { op, args }: StatementOf<'apply'>, group: number): void {
-  const { code } = registers;
-  const { ops, fractionBits, exponentBias } = code.float;
+/** For vectors and masks, whose operands are all on the stack. */
+export function spellForVectors(code: Assembler, instruction: Instruction, isFused: boolean): void {
+  const { name, fractionBits, exponentBias } = code.float;
+  const ops = floatOps[name];
   // Adding this to a small whole number leaves the number in the lowest bits.
   const shifter = 2 ** fractionBits;
-  const primitive = op as Primitive;
-  if (primitive === 'select') return pushSelect(registers, args, group);
-  for (let place = 0; place < args.length; place++) registers.pushVector(args[place], group);
-  switch (primitive) {
+  switch (instruction) {
     case 'add':
-      code.op(args.length === 3 ? ops.multiplyAdd : ops.add);
+      code.op(isFused ? ops.multiplyAdd : ops.add);
       break;
     case 'sub':
-      code.op(args.length === 3 ? ops.multiplySubtract : ops.sub);
-      break;
-    case 'toReal':
-      break;
-    case 'toInt':
-      code.op(ops.floor);
-      break;
-    case 'quotient':
-      code.op(ops.div).op(ops.floor);
+      code.op(isFused ? ops.multiplySubtract : ops.sub);
       break;
     case 'and':
+    case 'andNot':
     case 'or':
     case 'not':
-      code.op(v128[primitive]);
+      code.op(v128[instruction]);
       break;
     case 'isFinite':
       code.op(ops.abs).splat(Infinity).op(ops.less);
       break;
     case 'isNaN':
-      registers.pushVector(args[0], group);
-      code.op(ops.unequal);
+      code.op(ops.abs).splat(Infinity).op(ops.lessOrEqual).op(v128.not);
       break;
     case 'powerOfTwo':
       code
@@ -64,27 +44,27 @@ export function pushOperation(registers: Registers, { op, args }: StatementOf<'a
         .op(ops.sub);
       break;
     default:
-      code.op(ops[primitive]);
+      code.op(
+        ops[
+          instruction as Exclude<typeof instruction, 'select' | 'quotient' | 'clamp'> satisfies keyof FloatOps
+        ],
+      );
   }
 }
 
-/** The same for an integer that all instances share. */
-export function pushSharedOperation(registers: Registers, { op, args }: StatementOf<'apply'>): void {
-  const { code } = registers;
-  const [a, b] = args;
-  const push = (...ids: number[]): void => ids.forEach((id) => registers.pushInteger(id));
-  if (op === 'min' || op === 'max') {
-    push(...(op === 'min' ? [a, b] : [b, a]), a, b);
-    code.op(i32.less).op(control.select);
-  } else if (op === 'neg' || op === 'abs') {
-    code.integer(0);
-    push(a);
-    code.op(i32.sub);
-    if (op === 'neg') return;
-    push(a, a);
-    code.integer(0).op(i32.less).op(control.select);
-  } else {
-    push(a, b);
-    code.op(i32[op as 'add' | 'sub' | 'mul' | 'quotient']);
+/** For i32. `push` puts the first or the second operand on the stack. */
+export function spellForIntegers(
+  code: Assembler,
+  instruction: Instruction,
+  push: (second: boolean) => void,
+): void {
+  const chooses = instruction === 'min' || instruction === 'max' || instruction === 'clamp';
+  if (chooses) {
+    push(instruction === 'max');
+    push(instruction !== 'max');
   }
+  push(false);
+  push(true);
+  if (chooses) code.op(instruction === 'clamp' ? i32.lessUnsigned : i32.less).op(control.select);
+  else code.op(i32[instruction as 'add' | 'sub' | 'mul' | 'quotient']);
 }

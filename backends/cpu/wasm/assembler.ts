@@ -1,10 +1,9 @@
 /** Writes WebAssembly functions and wraps them in a module. */
-import { control, type FloatType, i32, type Opcode, signed, unsigned, v128, valueTypes } from './opcodes.js';
+import type { FloatType } from '../float.js';
+import type { Label } from '../simd/target.js';
+import { control, i32, type Opcode, signed, unsigned, v128, valueTypes } from './opcodes.js';
 
 export type LocalType = keyof typeof valueTypes;
-
-/** The depth of an open block, for branches to it. */
-export type Label = number;
 
 /** Every function takes three i32: the first instance, the end, and the address of its scratch memory. */
 export const parameters = { first: 0, end: 1, scratch: 2 };
@@ -17,7 +16,6 @@ export class Assembler {
   private code = new Uint8Array(2 ** 14);
   private length = 0;
   private readonly types: LocalType[] = [];
-  private readonly spare: Record<LocalType, number[]> = { i32: [], v128: [] };
   private readonly splats = new Map<number | '-0', Opcode>();
   private depth = 0;
 
@@ -26,16 +24,6 @@ export class Assembler {
   /** A local that nothing has used, and so holds zero. */
   fresh(type: LocalType): number {
     return parameterCount + this.types.push(type) - 1;
-  }
-
-  /** Locals are reused, since engines compile in time that grows with their number. */
-  borrow(type: LocalType): number {
-    return this.spare[type].pop() ?? this.fresh(type);
-  }
-
-  release(locals: readonly number[]): void {
-    for (let index = 0; index < locals.length; index++)
-      this.spare[this.types[locals[index] - parameterCount]].push(locals[index]);
   }
 
   op(opcode: Opcode, immediate?: number): this {
@@ -76,12 +64,9 @@ export class Assembler {
     return this.op(v128.constant).op(bytes);
   }
 
-  /** A mask that is set in the slots where `isSet` holds. */
-  mask(isSet: (slot: number) => boolean): this {
-    const bytes = Array.from({ length: 16 }, (_, byte) =>
-      isSet(Math.floor(byte / this.float.bytes)) ? 0xff : 0,
-    );
-    return this.op(v128.constant).op(bytes);
+  /** A mask that is the same in every slot. */
+  mask(isSet: boolean): this {
+    return this.op(v128.constant).op(new Array<number>(16).fill(isSet ? 0xff : 0));
   }
 
   /** A load or store, with no promise of alignment. */
@@ -89,7 +74,8 @@ export class Assembler {
     return this.op(opcode, 0).op([], offset);
   }
 
-  nest(kind: 'block' | 'loop' | 'if', body: (label: Label) => void): this {
+  /** A label is the depth of its block. */
+  nest(kind: 'block' | 'loop', body: (label: Label) => void): this {
     this.op(control[kind]);
     body(++this.depth);
     this.depth--;

@@ -1,41 +1,16 @@
 /** Fused multiply-add, from WebAssembly's relaxed SIMD. It rounds once or twice, as the processor likes, so it is opt-in. */
-import type { Block, Kernel, Statement, StatementOf } from '../../../core/ir/program.js';
-import { operandsOf, walk } from '../../../core/ir/walk.js';
-import { removeDeadCode } from '../../../core/passes/dead-code.js';
+import { floatTypes } from '../float.js';
 import { Assembler, assembleModule } from './assembler.js';
-import { floatTypes, v128 } from './opcodes.js';
+import { floatOps, v128 } from './opcodes.js';
 
 /** Runs the instruction too, since early engines took its operands in another order. */
 export async function engineCanFuse(): Promise<boolean> {
   const code = new Assembler(floatTypes.f64);
-  code.integer(0).splat(2).splat(3).splat(7).op(floatTypes.f64.ops.multiplyAdd).access(v128.store, 0);
+  code.integer(0).splat(2).splat(3).splat(7).op(floatOps.f64.multiplyAdd).access(v128.store, 0);
   const bytes = assembleModule(new Map([['probe', code.finish()]]), false);
   if (!WebAssembly.validate(bytes)) return false;
   const memory = new WebAssembly.Memory({ initial: 1, maximum: 1 });
   const { instance } = await WebAssembly.instantiate(bytes, { host: { memory } });
   (instance.exports.probe as () => void)();
   return new Float64Array(memory.buffer)[0] === 13;
-}
-
-/** In the result, which only this emitter reads, an `add` or `sub` of three arguments (a, b, c) is c ± a × b. */
-export function fuseProducts(kernel: Kernel): Kernel {
-  const uses = new Uint32Array(kernel.values.length);
-  walk(kernel.body, (statement) => operandsOf(statement).forEach((id) => uses[id]++));
-
-  const fuseBlock = (block: Block): Block => {
-    const products = new Map<number, StatementOf<'apply'>>();
-    return block.map((statement): Statement => {
-      if (statement.kind === 'when')
-        return { ...statement, body: fuseBlock(statement.body), otherwise: fuseBlock(statement.otherwise) };
-      if ('body' in statement) return { ...statement, body: fuseBlock(statement.body) };
-      if (statement.kind !== 'apply' || kernel.values[statement.id].type !== 'real') return statement;
-      const { id, op, args } = statement;
-      // A product with a second use stays, so the error-free splits of the elementary functions see one rounding of it.
-      if (op === 'mul' && uses[id] === 1) products.set(id, statement);
-      const [other, product] = op === 'add' && !products.has(args[1]) ? args.toReversed() : args;
-      const factors = op === 'add' || op === 'sub' ? products.get(product)?.args : undefined;
-      return factors ? { ...statement, args: [...factors, other] } : statement;
-    });
-  };
-  return removeDeadCode({ ...kernel, body: fuseBlock(kernel.body) });
 }

@@ -25,7 +25,6 @@ export const valueTypes = { i32: 0x7f, v128: 0x7b };
 export const control = {
   block: [0x02, 0x40],
   loop: [0x03, 0x40],
-  if: [0x04, 0x40],
   end: [0x0b],
   branch: [0x0c],
   branchIf: [0x0d],
@@ -40,17 +39,19 @@ export const i32 = {
   constant: [0x41],
   isZero: [0x45],
   equal: [0x46],
+  unequal: [0x47],
   less: [0x48],
   lessUnsigned: [0x49],
+  notLess: [0x4e],
+  countOnes: [0x69],
   add: [0x6a],
   sub: [0x6b],
   mul: [0x6c],
   quotient: [0x6d],
   and: [0x71],
   extractLane: simd(0x1b),
-  // With their alignment and offset.
+  // With its alignment and offset.
   atomicAdd: [0xfe, 0x1e, 2, 0],
-  atomicStore: [0xfe, 0x17, 2, 0],
 };
 
 export const v128 = {
@@ -61,19 +62,9 @@ export const v128 = {
   and: simd(0x4e),
   andNot: simd(0x4f),
   or: simd(0x50),
-  xor: simd(0x51),
   bitSelect: simd(0x52),
   anyTrue: simd(0x53),
 };
-
-/** The instructions and bit layout of one floating-point type. */
-export interface FloatType {
-  readonly bytes: number;
-  readonly fractionBits: number;
-  readonly exponentBias: number;
-  readonly Array: Float64ArrayConstructor | Float32ArrayConstructor;
-  readonly ops: Readonly<Record<keyof typeof f64Ops, Opcode>>;
-}
 
 const f64Ops = {
   add: simd(0xf0),
@@ -137,7 +128,6 @@ const f32Ops = {
   multiplySubtract: simd(0x106),
 };
 
-export const floatTypes: Readonly<Record<'f64' | 'f32', FloatType>> = {
-  f64: { bytes: 8, fractionBits: 52, exponentBias: 1023, Array: Float64Array, ops: f64Ops },
-  f32: { bytes: 4, fractionBits: 23, exponentBias: 127, Array: Float32Array, ops: f32Ops },
-};
+export type FloatOps = Readonly<Record<keyof typeof f64Ops, Opcode>>;
+
+export const floatOps: Readonly<Record<'f64' | 'f32', FloatOps>> = { f64: f64Ops, f32: f32Ops };

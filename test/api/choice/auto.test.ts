@@ -213,7 +213,7 @@ describe('the interpreter', () => {
 test('the list says what is there, and why the rest is not', async () => {
   gpus.webgpu = { software: true };
   expect(await api.listBackends()).toEqual([
-    { name: 'cpu', available: true, device: expect.stringContaining('WebAssembly') },
+    { name: 'cpu', available: true, device: expect.stringMatching(/^(AVX-512|AVX2|WebAssembly SIMD), /) },
     { name: 'webgpu', available: true, device: expect.any(String), software: true },
     { name: 'webgl', available: false, reason: 'webgl failed to open.' },
     { name: 'reference', available: true, device: expect.any(String) },

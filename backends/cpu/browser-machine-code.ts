@@ -1,0 +1,3 @@
+import type { MachineCodeHost } from './machine-code.js';
+
+export const machineCodeHost: MachineCodeHost | undefined = undefined;
