@@ -15,7 +15,7 @@ import {
 import { describe } from './checks.js';
 
 /** An array, whose elements may also be read by their names. */
-type Named<Name extends string> = number[] & Record<Name, number>;
+export type Named<Name extends string> = number[] & Record<Name, number>;
 
 /** Ordinary arithmetic on the variables `x`, the parameters `p` and the constants. It is read as source, and never called. */
 export type Formula<

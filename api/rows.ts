@@ -44,9 +44,7 @@ function toNumbers(name: string, given: ArrayLike<unknown>, absent: number | und
   for (let index = 0; index < given.length; index++) {
     const entry = given[index] === null ? (absent ?? null) : given[index];
     if (typeof entry !== 'number') {
-      const hint =
-        typeof entry === 'object' && entry !== null ? ' Put the rows end to end, as rows.flat() does.' : '';
-      throw new InputError(`${name}[${index}] must be a number, and is ${describe(entry)}.${hint}`);
+      throw new InputError(`${name}[${index}] must be a number, and is ${describe(entry)}.`);
     }
     numbers[index] = entry;
   }

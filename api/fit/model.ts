@@ -2,10 +2,11 @@
 import type { Predict } from '../../algorithms/fit/normal-equations.js';
 import { FormulaError, InputError } from '../../core/errors.js';
 import { defineBuffer, type Real } from '../../core/index.js';
-import { parseSource } from '../../language/index.js';
+import { parseSource, withNames } from '../../language/index.js';
 import { Recorder } from '../../core/trace/recorder.js';
 import { type ReadyModel, readyModels } from '../../problems/fit/models.js';
 import { checkKeys, describe } from '../checks.js';
+import type { Named } from '../definition.js';
 import { mostVariables } from '../problem.js';
 import { type Numbers, oneRow } from '../rows.js';
 
@@ -13,6 +14,8 @@ type Values = Float64Array | Float32Array;
 
 /** Gets one fit's observed values and inputs, without the missing points, and returns its start. */
 type Guess = (observed: Values, ...inputs: Values[]) => ArrayLike<number>;
+
+type Elements<Name extends string> = Named<NoInfer<string extends Name ? never : Name>>;
 
 export interface ModelDefinition<
   Constants extends object = object,
@@ -23,8 +26,9 @@ export interface ModelDefinition<
   readonly parameters: readonly Parameter[];
   /** The names of what each point comes with, such as a time. */
   readonly inputs: readonly Input[];
-  /** A string over those names, or a function such as `([a, tau], [t]) => ...`, which is read as source and never called. */
-  readonly formula: string | ((parameters: number[], inputs: number[], constants: Constants) => number);
+  /** A string over those names, or a function such as `({ a, tau }, { t }) => ...`, which is read as source and never called. */
+  readonly formula:
+    string | ((parameters: Elements<Parameter>, inputs: Elements<Input>, constants: Constants) => number);
   /** Numbers, arrays and helper functions that the formula uses by name. */
   readonly constants?: Constants;
   /** An ordinary function that gives one fit's start from its points. With it, `start` may be left out. */
@@ -64,8 +68,8 @@ function checkNames(what: string, names: unknown, least: number, most: number): 
   return Object.freeze([...names]);
 }
 
-function predictorOf<Constants extends object>(
-  { formula, constants }: ModelDefinition<Constants>,
+function predictorOf<Constants extends object, Parameter extends string, Input extends string>(
+  { formula, constants }: ModelDefinition<Constants, Parameter, Input>,
   names: readonly string[],
 ): Predict {
   if (typeof formula !== 'string' && typeof formula !== 'function')
@@ -77,8 +81,8 @@ function predictorOf<Constants extends object>(
   return (parameters, inputs) => {
     const values = [...parameters, ...inputs];
     const result = trace(Object.fromEntries(names.map((name, k) => [name, values[k]])), {
-      parameters,
-      inputs,
+      parameters: withNames(parameters, names.slice(0, parameters.length)),
+      inputs: withNames(inputs, names.slice(parameters.length)),
     });
     if (Array.isArray(result)) throw new FormulaError('The formula must give a number, and gives an array.');
     return result as Real;

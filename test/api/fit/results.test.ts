@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
-import { InputError } from '../../../api/entries/index.js';
+import { defineModel, InputError } from '../../../api/entries/index.js';
 import { expectClose, fitterFor, line, random, range, regression, sum } from './support.js';
 
 const noise = random(3);
@@ -73,6 +73,12 @@ describe('rows', () => {
       await expect(call).rejects.toThrow(message);
     }
   });
+});
+
+test('a function reads its arguments by name or by place', () => {
+  const formula = ({ b }, inputs) => b * inputs.x + inputs[0];
+  expect(defineModel({ ...line, formula }).predict([1, 2], [3])).toBe(9);
+  expect(() => defineModel({ ...line, formula: ({ c }) => c })).toThrow(/no "c". The names are a, b/);
 });
 
 test('a failure shows in status, failed, iteration, JSON and print', async () => {
