@@ -3,7 +3,7 @@ import { solveKernel } from '../algorithms/batch/program.js';
 import { rootKernel } from '../algorithms/batch/root.js';
 import { constrainedKernel } from '../algorithms/constraints/program.js';
 import { InputError } from '../core/errors.js';
-import { defineBuffer, type Precision, type Program, type Value, type Warp } from '../core/index.js';
+import { defineBuffer, type Precision, type Program, real, type Value, type Warp } from '../core/index.js';
 import { recordProgram } from '../core/trace/define.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
 import { formulaKeys, type Formulas, formulasOf, type ProblemDefinition, type Shape } from './definition.js';
@@ -108,7 +108,16 @@ export function programOf(problem: Problem, precision: Precision): Program {
             sides: (x) => constraints!(x, p),
           };
         });
-  const examine = residuals && rootKernel(variables, (warp, x) => residuals(x, parametersOf(warp)));
+  const examine =
+    residuals &&
+    rootKernel(variables, (warp, x) => {
+      const p = parametersOf(warp);
+      const sides = constraints?.(x, p) ?? [];
+      return {
+        residuals: residuals(x, p),
+        constraints: sides.map(({ left, right }) => real`${left} - ${right}`),
+      };
+    });
   // An objective is only arithmetic, so it cannot break the rules that TRON keeps. The reference backend checks them.
   return recordProgram(precision, { solve, ...(examine && { examine }) });
 }

@@ -23,6 +23,10 @@ const habits: readonly (readonly [RegExp, string])[] = [
   [/§(and|or)\b|\bnot\s+§/i, 'write "&&" for and, "||" for or, and "!" for not.'],
   [/§if\b|^\s*if\s*\([^;{]*,[^;{]*§$/, 'write a choice as "condition ? a : b".'],
   [/\.§[*/^]/, 'write the operator without the point. A formula works on one number at a time.'],
+  [
+    /§[^=;\n]*[-+*/^][^=;\n]*[^=<>!+*/-]=[^=>]/,
+    'an equation is written with "==", and only as a constraint.',
+  ],
   [/§\|/, 'write "abs(a)" for |a|.'],
   [/§#|#§/, 'a comment starts with "//".'],
   [

@@ -63,7 +63,7 @@ export function writeName(node: Identifier, scope: Scope, value: Thing): void {
   const binding = scope.find(node.name);
   if (!binding || binding.constant) {
     const remedy = sourceOf(node).written
-      ? 'Write only the right-hand side, or declare a variable with "let".'
+      ? 'Write only the right-hand side, or declare a variable with "let". A constraint compares with "==".'
       : 'Declare it with "let" inside the function.';
     fail(node, `${quoted(node.name)} cannot be assigned to. ${remedy}`);
   }

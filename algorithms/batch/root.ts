@@ -9,7 +9,7 @@ import {
   type Value,
   type Warp,
 } from '../../core/index.js';
-import { sum } from '../constraints/problem.js';
+import { largest, sum } from '../constraints/problem.js';
 import { spanOf } from '../constraints/scales.js';
 import { rootBuffer } from './findings.js';
 import { settings, solutionBuffer } from './program.js';
@@ -21,34 +21,57 @@ export function sumOfSquares(residuals: readonly Real[]): Real {
   return sum(residuals.map((residual) => real`${residual}^2`));
 }
 
+export interface System {
+  readonly residuals: readonly Real[];
+  /** The difference of the two sides of each constraint. */
+  readonly constraints: readonly Real[];
+}
+
+/** How far each variable is moved when all are rounded and these functions are balanced again. It gives a size to one at 0. */
+function borrowedSizes(jacobian: readonly (readonly Real[])[], sizes: readonly Real[]): Real[] {
+  const spans = jacobian.map((row) => spanOf(row, sizes));
+  return sizes.map((_, j) => {
+    const column = jacobian.map((row) => row[j]);
+    const size = real`${spanOf(column, spans)} / ${sumOfSquares(column)}`;
+    return real`isFinite(${size}) ? ${size} : 0`;
+  });
+}
+
 /**
  * A residual counts as 0 when a change in the last digits of the variables would cause it, or when it is within a
- * given tolerance. At a root where variables are 0 there are no digits to go by, so what is left must vanish with them.
+ * given tolerance. At a multiple root at 0 there are no digits to go by, so what is left must vanish with the variables.
  */
 export function rootKernel(
   variables: number,
-  residualsOf: (warp: Warp, x: readonly Value[]) => readonly Real[],
+  systemOf: (warp: Warp, x: readonly Value[]) => System,
 ): KernelSource {
   const body = (warp: Warp): void => {
     const { epsilon } = warp.format;
+    const [digits, rounding] = [Math.max(1e-9, epsilon ** (2 / 3)), Math.max(1e-12, 4 * epsilon)];
     const [tolerance] = warp.loadRow(settings, 0);
     const x = warp.loadRow(solutionBuffer(variables));
     const [start, lower, upper] = ['start', 'lower', 'upper'].map((name) =>
       warp.loadRow(defineBuffer(name, variables)),
     );
+    const { residuals, constraints } = systemOf(warp, x);
+    const [jacobian, ties] = [residuals, constraints].map((rows) => rows.map((row) => gradientOf(row, x)));
+
+    const sizes = x.map((entry) => real`abs(${entry})`);
     const first = start.map((entry, j) => real`abs(clamp(${entry}, ${lower[j]}, ${upper[j]}))`);
-    const doubts = x.map(
-      (entry, j) => real`${epsilon ** (2 / 3)} * abs(${entry}) + ${4 * epsilon} * ${first[j]}`,
-    );
-    const remnants = x.map(
-      (entry, j) =>
-        real`abs(${entry}) <= ${vanishing} * ${first[j]} && ${lower[j]} < ${entry} && ${entry} < ${upper[j]} ? ${entry} : 0`,
-    );
-    const unexplained = residualsOf(warp, x).map((residual) => {
-      const slopes = gradientOf(residual, x);
-      const span = spanOf(slopes, doubts);
+    const borrowed = [jacobian, ties].map((rows) => borrowedSizes(rows, sizes));
+    const doubts = sizes.map((size, j) => {
+      const others = largest(borrowed.map((of) => of[j]));
+      return real`${digits} * ${size} + ${rounding} * ${others} + ${4 * epsilon} * ${first[j]}`;
+    });
+    // A bound or a constraint may be what keeps a variable from 0.
+    const remnants = x.map((entry, j) => {
+      const isFree = holds`${constraints.length === 0} && ${lower[j]} < ${entry} && ${entry} < ${upper[j]}`;
+      return real`${isFree} && ${sizes[j]} <= ${vanishing} * ${first[j]} ? ${entry} : 0`;
+    });
+    const unexplained = residuals.map((residual, i) => {
+      const span = spanOf(jacobian[i], doubts);
       const isZero = holds`abs(${residual}) <= max(isFinite(${span}) ? ${span} : 0, ${tolerance})`;
-      const vanishes = sum(slopes.map((slope, j) => real`times(${slope}, ${remnants[j]})`));
+      const vanishes = sum(jacobian[i].map((slope, j) => real`times(${slope}, ${remnants[j]})`));
       return real`${isZero} ? 0 : ${residual} * (${residual} - 2 * ${vanishes})`;
     });
     warp.store(rootBuffer, 0, real`${sum(unexplained)} <= 0 ? 1 : 0`);

@@ -10,6 +10,9 @@ type Rows = readonly (readonly Real[])[];
 /** Past this many products, JᵀρJ is a loop, since straight code would take too long to compile. */
 const mostUnrolledProducts = 12_000;
 
+/** An inequality that still has room this many steps after the multipliers changed is probably not going to bind. */
+const hopefulSteps = 4;
+
 export interface Force {
   readonly isActive: Bool;
   /** y + ρc, or 0 for an inequality with room: the multiplier for which the Lagrangian has this function's gradient. */
@@ -77,6 +80,7 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
   const floors = multipliers.map((y, i) => real`${penalties[i]} > 0 ? -${y}^2 / (2 * ${penalties[i]}) : 0`);
   // A product with 0 keeps a NaN, so that restoring stays where the objective is defined.
   const share = real`${state.isRestoring} ? 0 : 1`;
+  const isFresh = holds`${state.effort} < ${hopefulSteps}`;
   const isSettled = warp.variable(holds`${state.probing} > 0`);
 
   return (x) => {
@@ -108,7 +112,11 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
       // An inequality with room and a multiplier is about to bind. This curvature lands the step on it, and not far past.
       const weights = forces.map(
         ({ isActive }, i) =>
-          real`${isActive} ? ${penalties[i]} : ${multipliers[i]} > 0 ? -${multipliers[i]} / ${excess[i]} : 0`,
+          real`${isActive} ? ${penalties[i]} : ${isFresh} && ${multipliers[i]} > 0 ? -${multipliers[i]} / ${excess[i]} : 0`,
+      );
+      const smooth = own.map((row, j) => row.map((entry, k) => real`${share} * ${entry} + ${bent[j][k]}`));
+      const coupling = x.map((_, j) =>
+        sum(x.map((entry, k) => real`abs(${smooth[Math.max(j, k)][Math.min(j, k)]}) * abs(${entry})`)),
       );
       sample.isLinear = bent.every((row) => row.every((entry) => entry === 0));
       sample.keep({
@@ -116,12 +124,13 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
         gradient: objective.gradient,
         curvature: own.map((row, j) => row[j]),
         bending: bent.map((row, j) => row[j]),
+        coupling,
         excess,
         right: sides.map(({ right }) => right),
         jacobian,
       });
       return gramOf(warp, jacobian, weights).map((row, j) =>
-        row.map((entry, k) => real`${share} * ${own[j][k]} + ${bent[j][k]} + ${entry}`),
+        row.map((entry, k) => real`${smooth[j][k]} + ${entry}`),
       );
     };
     return { value: real`${share} * ${objective.value} + ${sum(terms)}`, gradient, hessian };

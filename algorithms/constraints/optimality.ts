@@ -4,7 +4,7 @@ import type { NumberFormat } from '../../core/ir/precision.js';
 import { combined, forceOf } from './lagrangian.js';
 import { largest, type Relation, sum } from './problem.js';
 import type { Parts } from './sample.js';
-import { spanOf, violationOf } from './scales.js';
+import { roomOf, spanOf, violationOf } from './scales.js';
 import type { State } from './state.js';
 
 /** A subproblem is solved once its gradient is this share of what new multipliers would make it. */
@@ -68,7 +68,8 @@ export function assess(
   );
 
   // Where everything tends to 0, sizes end at the rounding of what they were.
-  const sizes = lanewise`max(abs(${x}), ${epsilon} * ${lengths})`.elements();
+  const sizes =
+    lanewise`max(abs(${x}), ${epsilon} * max(${lengths}, ${epsilon} * abs(${state.start})))`.elements();
   const typical = lanewise`max(abs(${x}), ${lengths})`.elements();
   const spans = jacobian.map((row) => spanOf(row, sizes));
   const rights = parts.right.map((right) => real`abs(${right})`);
@@ -107,12 +108,15 @@ export function assess(
       ({ isActive }, i) => real`${isActive} ? ${credit} * ${penalties[i]} * (${spans[i]} + ${rights[i]}) : 0`,
     ),
   );
-  const magnitude = sum(
-    sizes.map((size, j) => real`times(${terms[j]} + ${curvature[j]} * ${size}, ${size})`),
-  );
+  // A variable that tends to 0 is measured against the others.
+  const room = roomOf(state).elements();
+  const magnitude = real`sqrt(${sum(sizes.map((size, j) => real`times(${terms[j]}, ${size}) + ${curvature[j]} * min(${size}, ${room[j]})^2`))})`;
   const reaches = curvature.map((entry, j) => {
-    const bending = real`isFinite(${parts.bending[j]}) ? abs(${parts.bending[j]}) : 0`;
-    return real`sqrt(${entry} + ${bending}) * sqrt(${magnitude})`;
+    const [bending, coupling] = [parts.bending[j], parts.coupling[j]].map(
+      (part) => real`isFinite(${part}) ? abs(${part}) : 0`,
+    );
+    const root = real`sqrt(${entry} + ${bending})`;
+    return real`max(${coupling}, ${root} * min(${magnitude}, ${root} * ${room[j]}))`;
   });
   const vanishes = (ofTerms: Real, ofReach: number, ofNoise: number): Bool =>
     all(

@@ -43,7 +43,7 @@ function solve(warp: Warp, problem: ConstrainedProblem, resuming: Bool): void {
   const [start, lower, upper] = ['start', 'lower', 'upper'].map((name) =>
     warp.loadVector(defineBuffer(name, warp.lanes)),
   );
-  const state = new State(warp, lanewise`${start}`, { lower, upper }, firstMultipliers(warp, relations));
+  const state = new State(warp, start, { lower, upper }, firstMultipliers(warp, relations));
   const [solution, paused] = [solutionBuffer(warp.lanes), defineBuffer('paused', state.width)];
   warp.when(resuming, () => {
     copy(warp.loadVector(solution), state.x);
@@ -70,7 +70,7 @@ function solve(warp: Warp, problem: ConstrainedProblem, resuming: Bool): void {
     steer(
       state,
       { status: result.status, moved, parts, point },
-      { start, maxIterations, isLinear: sample.isLinear },
+      { maxIterations, isLinear: sample.isLinear },
     );
     warp.when(state.hasEnded, () => {
       value.set(parts.value);

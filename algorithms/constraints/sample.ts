@@ -7,6 +7,8 @@ export interface Parts {
   /** The diagonal of the objective's Hessian, and that of the constraints' with their multipliers. */
   readonly curvature: readonly Real[];
   readonly bending: readonly Real[];
+  /** Σ |Hⱼₖ xₖ| for the Lagrangian: how much rounding x can change each slope, over the precision. */
+  readonly coupling: readonly Real[];
   /** c, which is 0 for an equation that holds and at most 0 for an inequality. */
   readonly excess: readonly Real[];
   readonly right: readonly Real[];
@@ -22,7 +24,7 @@ export class Sample {
 
   constructor(warp: Warp, constraints: number) {
     // The sparsity is not known yet. Cells that go unused cost nothing.
-    const most = 1 + 3 * warp.lanes + constraints * (2 + warp.lanes);
+    const most = 1 + 4 * warp.lanes + constraints * (2 + warp.lanes);
     this.cells = Array.from({ length: most }, () => warp.variable(0));
   }
 
@@ -40,12 +42,13 @@ export class Sample {
   read(): Parts {
     const one = (entry: Real): Real =>
       typeof entry === 'number' || entry.scope.open ? entry : this.cellOf.get(entry)!.get();
-    const { value, gradient, curvature, bending, excess, right, jacobian } = this.kept!;
+    const { value, gradient, curvature, bending, coupling, excess, right, jacobian } = this.kept!;
     return {
       value: one(value),
       gradient: gradient.map(one),
       curvature: curvature.map(one),
       bending: bending.map(one),
+      coupling: coupling.map(one),
       excess: excess.map(one),
       right: right.map(one),
       jacobian: jacobian.map((row) => row.map(one)),

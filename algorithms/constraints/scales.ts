@@ -2,7 +2,7 @@
  * Typical sizes of the variables, the objective and each constraint. Each has the units of what it measures,
  * so the penalties that come of them are blind to units.
  */
-import { holds, lanewise, real, type Real } from '../../core/index.js';
+import { holds, lanewise, real, type Real, type Vector } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
 import { type Relation, sum } from './problem.js';
 import type { Parts } from './sample.js';
@@ -18,6 +18,11 @@ export function violationOf(relation: Relation, excess: Real): Real {
 /** Σ |slope| × size: how much a function changes when each variable does by its size. */
 export function spanOf(slopes: readonly Real[], sizes: readonly Real[]): Real {
   return sum(slopes.map((slope, j) => real`times(abs(${slope}), ${sizes[j]})`));
+}
+
+/** How far each variable's curvature may be believed: not across a bound, beside which that of x log x is huge. */
+export function roomOf({ warp, x, box }: State): Vector {
+  return lanewise`max(abs(${x}), min(${x} - ${box.lower}, ${box.upper} - ${x}, ${Math.sqrt(warp.format.huge)}))`;
 }
 
 /** A variable that has only ever been 0 takes the shortest distance over which it changes something wholly. */
@@ -49,10 +54,7 @@ export function rescale(state: State, parts: Parts): void {
   guessLengths(state, parts);
 
   const sizes = lengths.elements();
-  const bend = spanOf(
-    parts.curvature,
-    sizes.map((size) => real`${size}^2`),
-  );
+  const bend = spanOf(parts.curvature, lanewise`min(${lengths}, ${roomOf(state)})^2`.elements());
   const slope = spanOf(parts.gradient, sizes);
   height.set(orElse(real`${slope} + ${bend}`, orElse(slope, orElse(height.get(), 1))));
   parts.jacobian.forEach((row, i) => {

@@ -22,6 +22,7 @@ export class State {
   private readonly scalars: Variable[] = [];
   private readonly vectors: Vector[] = [];
 
+  readonly x: Vector;
   readonly status: Variable;
   readonly iterations: Variable;
   readonly phase: Variable;
@@ -53,12 +54,13 @@ export class State {
 
   constructor(
     readonly warp: Warp,
-    readonly x: Vector,
+    readonly start: Vector,
     readonly box: Box,
     multipliers: readonly Real[],
   ) {
     const scalar = (first: Real = 0): Variable => this.scalars[this.scalars.push(warp.variable(first)) - 1];
     const vector = (): Vector => this.vectors[this.vectors.push(warp.vector(0)) - 1];
+    this.x = lanewise`${start}`;
     this.status = warp.variable(statusCodes.running);
     [this.iterations, this.phase, this.probing] = [scalar(), scalar(phases.measuring), scalar()];
     [this.multipliers, this.units] = [multipliers.map((y) => scalar(y)), multipliers.map(() => scalar())];

@@ -1,7 +1,8 @@
 /** What follows each iteration of TRON: nothing, new multipliers, a new penalty or scales, another phase, or the end. */
-import { type Bool, holds, lanewise, real, type Real, type Variable, type Vector } from '../../core/index.js';
+import { type Bool, holds, lanewise, real, type Real, type Variable } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
 import { statusCodes } from '../tron/status.js';
+import { farDistance, maxNorm } from '../tron/stopping.js';
 import { type Assessment, stiffestPenalty } from './optimality.js';
 import { largest, sum } from './problem.js';
 import type { Parts } from './sample.js';
@@ -27,7 +28,6 @@ export interface Outcome {
 }
 
 export interface Course {
-  readonly start: Vector;
   readonly maxIterations: Real;
   /** With linear constraints, the least violation is the same from every start. */
   readonly isLinear: boolean;
@@ -41,7 +41,7 @@ function setIf(condition: Bool, variable: Variable, value: Real): void {
   variable.set(real`${condition} ? ${value} : ${variable}`);
 }
 
-/** The things that can have happened. Of `strayed`, `solved`, `recovered`, `disproved` and `stale`, at most one has. */
+/** The things that can have happened. Of `strayed`, `fled`, `solved`, `recovered` and `stale`, at most one has. */
 function eventsOf(state: State, { status, moved, point }: Outcome) {
   const { warp, x, lengths, phase, record } = state;
   const isFirst = holds`${phase} == ${phases.measuring}`;
@@ -57,8 +57,12 @@ function eventsOf(state: State, { status, moved, point }: Outcome) {
   const recovered = holds`${isRestoring} && (${point.isNearlyFeasible} || ${violation} < ${restored} * ${record})`;
   const passes = holds`${exhausted} && ${point.isNearlyStationary} && (${isRestoring} ? !${recovered} : ${feasible})`;
   const settled = holds`(${wasProbing} && !${moved}) || ${passes}`;
-  const strayed = holds`${isOptimizing} && !${settled} && !${point.isNearlyFeasible} && (${ranAway} || ${violation} > max(${state.leash}, 2 * ${state.anchorViolation}))`;
-  const goesOn = holds`${isOptimizing} && !${settled} && !${strayed}`;
+  const isFar = holds`${maxNorm(warp, x)} >= ${farDistance(warp) / growth}`;
+  const isOffside = holds`${isOptimizing} && !${settled} && !${point.isNearlyFeasible}`;
+  const strayed = holds`${isOffside} && ((${ranAway} && !${isFar}) || ${violation} > max(${state.leash}, 2 * ${state.anchorViolation}))`;
+  // It ran off along the constraints. Whether the problem is unbounded depends on whether they can be met out there.
+  const fled = holds`${isOffside} && ${ranAway} && !${strayed}`;
+  const goesOn = holds`${isOptimizing} && !${settled} && !${strayed} && !${fled}`;
   const solved = holds`${goesOn} && (${exhausted} || ${point.isRipe})`;
   const outgrown = holds`${warp.reduce('max', lanewise`abs(${x}) - ${growth} * ${lengths}`)} > 0`;
   const escaped = holds`${wasProbing} && ${moved}`;
@@ -67,7 +71,9 @@ function eventsOf(state: State, { status, moved, point }: Outcome) {
     violation,
     gap,
     halted,
-    ranAway,
+    isFar,
+    fled,
+    isBottomless: holds`${point.isNearlyFeasible} && (${ranAway} || (${recovered} && ${isFar}))`,
     improved,
     settled,
     escaped,
@@ -83,8 +89,8 @@ function eventsOf(state: State, { status, moved, point }: Outcome) {
 type Events = ReturnType<typeof eventsOf>;
 
 /** A point of least violation may be only a local one, so the search is made once more from the start. */
-function tryElsewhere(state: State, events: Events, { start }: Course): void {
-  const { x, anchor, phase, record } = state;
+function tryElsewhere(state: State, events: Events): void {
+  const { x, start, anchor, phase, record } = state;
   const isFirstTry = holds`${phase} == ${phases.restoring}`;
   const next = lanewise`${isFirstTry} ? ${start} : ${anchor}`;
   copy(x, anchor);
@@ -120,7 +126,7 @@ function renew(state: State, events: Events, { parts, point }: Outcome): void {
   const { isFirst, solved, recovered } = events;
   const failed = holds`${events.gap} > ${record} / 2 && !${point.isNearlyFeasible}`;
   setIf(solved, failures, real`${failed} ? ${failures} + 1 : 0`);
-  const restores = holds`${failures} >= ${mostFailures}`;
+  const restores = holds`${failures} >= ${mostFailures} || ${events.fled}`;
   setIf(restores, failures, 0);
   phase.set(real`${restores} ? ${phases.restoring} : ${phases.optimizing}`);
   state.multipliers.forEach((y, i) =>
@@ -135,6 +141,7 @@ function renew(state: State, events: Events, { parts, point }: Outcome): void {
   state.anchorViolation.set(scaled(state, point.violations));
   setIf(solved, record, real`${restores} ? ${state.anchorViolation} : ${scaled(state, point.gaps)}`);
   setIf(holds`${isFirst} || ${recovered}`, record, warp.format.huge);
+  setIf(events.fled, record, 0);
   state.age.set(0);
   setIf(holds`!${events.stale}`, state.effort, 0);
 
@@ -161,7 +168,7 @@ export function steer(state: State, outcome: Outcome, course: Course): void {
     real`${setbacks} + 1`,
   );
   const isWorse = holds`${phase} == ${phases.restoringFromStart} && ${events.violation} > 1.01 * ${state.record}`;
-  const hasHope = holds`${!course.isLinear} && ${confirmed} && (${phase} == ${phases.restoring} || ${isWorse})`;
+  const hasHope = holds`(${!course.isLinear} || ${events.isFar}) && ${confirmed} && (${phase} == ${phases.restoring} || ${isWorse})`;
   const spent = holds`${iterations} >= ${course.maxIterations}`;
   const broken = holds`${status} == ${statusCodes['non-finite']}`;
   state.endIf(spent, 'iteration-limit');
@@ -169,7 +176,7 @@ export function steer(state: State, outcome: Outcome, course: Course): void {
     holds`${setbacks} >= ${mostSetbacks} || ${state.penalty} > ${1 / warp.format.epsilon} || ${broken}`,
     'stalled',
   );
-  state.endIf(holds`${events.ranAway} && !${events.strayed}`, 'unbounded');
+  state.endIf(events.isBottomless, 'unbounded');
   state.endIf(holds`${confirmed} && ${isRestoring} && !${hasHope}`, 'infeasible');
   state.endIf(holds`(${confirmed} || (${settled} && ${spent})) && !${isRestoring}`, 'converged');
   state.endIf(holds`${isFirst} && ${broken}`, 'non-finite');
@@ -178,9 +185,9 @@ export function steer(state: State, outcome: Outcome, course: Course): void {
   const goesOn = holds`!${state.hasEnded}`;
   const begins = holds`(${settled} && (${probing} == 0 || ${events.escaped})) || ${events.setBack}`;
   probing.set(real`${settled} ? 1 : 0`);
-  const renews = holds`${isFirst} || ${events.solved} || ${events.recovered} || ${events.stale}`;
+  const renews = holds`${isFirst} || ${events.solved} || ${events.recovered} || ${events.stale} || ${events.fled}`;
   warp.when(holds`${goesOn} && ${renews}`, () => renew(state, events, outcome));
   warp.when(holds`${goesOn} && ${begins}`, () => state.restartTron(0));
   warp.when(holds`${goesOn} && ${events.strayed}`, () => retreat(state));
-  warp.when(holds`${goesOn} && ${hasHope}`, () => tryElsewhere(state, events, course));
+  warp.when(holds`${goesOn} && ${hasHope}`, () => tryElsewhere(state, events));
 }

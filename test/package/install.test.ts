@@ -68,6 +68,7 @@ describe.each([
   test('TypeScript checks the calls, and function objectives survive tsc', () => {
     run(folder, tool('tsc'), [
       'typed.ts',
+      'named.ts',
       '--strict',
       '--module',
       'nodenext',

@@ -3,6 +3,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { clusterBackend } from '../../../api/entries/cluster.js';
 import { createSolver } from '../../../api/entries/index.js';
 import { solveOpf, solveScenarios, syntheticGrid } from '../../../api/entries/opf.js';
+import { checkBackend } from '../../algorithms/constraints/planted.js';
 import { fitDecays, solveValleys, valley, valleyBatch } from '../sharded/batches.js';
 import { testConformance } from '../../support/conformance.js';
 import { Process } from './servers.js';
@@ -33,6 +34,10 @@ export function testAgreement(start) {
     const answers = await solveValleys({ ...cluster(), precision }, count);
     expect(await site.keys()).toEqual([]);
     expect(answers).toEqual(await solveValleys({ ...local, precision }, count));
+  });
+
+  test('solves under constraints to the bits of one device', async () => {
+    expect(await checkBackend(cluster())).toEqual(await checkBackend(local));
   });
 
   test.each([false, true])('fits to the bits of one device (ragged: %s)', async (ragged) => {
