@@ -32,7 +32,7 @@ async function contestOf(source: string | undefined, flags: CompareFlags): Promi
   const { batchContest, formulaWorkload, gridContest, namedWorkload } =
     await import('../api/compare/contests.js');
   const { formula, count = defaultProblems } = flags;
-  const batchOf = (workload: Parameters<typeof batchContest>[0]): Contest => {
+  const batchOf = (workload: ReturnType<typeof namedWorkload>): Contest => {
     const most = Math.min(mostProblems, Math.floor(mostUnknowns / workload.definition.variables));
     if (count > most) throw new InputError(`--count can be at most ${fixed(most)} for this problem.`);
     return batchContest(workload, count);

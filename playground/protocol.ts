@@ -13,9 +13,14 @@ export interface Range {
   readonly upper: string;
 }
 
-export interface MinimaInput {
-  readonly kind: 'minima';
+export interface Texts {
   readonly formula: string;
+  /** One on each line. */
+  readonly constraints: string;
+}
+
+export interface MinimaInput extends Texts {
+  readonly kind: 'minima';
   readonly ranges: readonly Range[];
   /** The starts number its square. */
   readonly side: number;
@@ -50,6 +55,13 @@ export interface Timed {
   readonly solveMs: number;
 }
 
+/** A constraint on a lattice over the first two variables, with any others as at the lowest minimum. */
+export interface Fence {
+  readonly isEquation: boolean;
+  /** Rows end to end, from the lower bounds to the upper. It is 0 on the constraint's edge, and above 0 outside. */
+  readonly excess: Float64Array;
+}
+
 export interface Basins extends Timed {
   readonly names: string[];
   readonly lower: Float64Array;
@@ -60,6 +72,7 @@ export interface Basins extends Timed {
   readonly startValues: Float64Array;
   /** For each start, the rank of its minimum, or -1 where it did not converge. */
   readonly reached: Int32Array;
+  readonly fences: Fence[];
   readonly minimumCount: number;
   /** The lowest few hundred, lowest first. */
   readonly minima: Pick<Minimum, 'x' | 'value' | 'hits'>[];
@@ -104,7 +117,7 @@ export interface Listing extends BackendListing {
 
 export interface Jobs {
   backends: { input: null; update: never; result: Listing[] };
-  variables: { input: string; update: never; result: string[] };
+  variables: { input: Texts; update: never; result: string[] };
   minima: { input: MinimaInput & Choice; update: number; result: Basins };
   image: { input: ImageInput & Choice; update: Scene | Strip; result: Timed };
   grid: { input: GridInput & Choice; update: string | OpfProgress[]; result: GridResult };

@@ -4,7 +4,7 @@ import type { Grid } from '../../problems/acopf/case/grid.js';
 import { branch, coupled, hs45, rosenbrock, spread, type Workload } from '../../problems/workloads.js';
 import type { BackendOptions } from '../backends.js';
 import { checkWhole, describe } from '../checks.js';
-import { defineProblem, mostVariables } from '../problem.js';
+import { defineProblem, mostVariables, type ProblemDefinition } from '../problem.js';
 import { createSolver } from '../solver.js';
 
 export interface Outcome {
@@ -28,10 +28,17 @@ export interface Contest {
   enter(options: BackendOptions): Promise<Entrant>;
 }
 
-export function batchContest({ name, definition, batch }: Workload, count: number): Contest {
+export function batchContest(
+  {
+    name,
+    definition,
+    batch,
+  }: Omit<Workload, 'definition'> & { definition: ProblemDefinition<object, string> },
+  count: number,
+): Contest {
   const problem = defineProblem(definition);
   return {
-    title: `${name}, ${count} problems of ${definition.variables} ${definition.variables === 1 ? 'variable' : 'variables'}`,
+    title: `${name}, ${count} problems of ${problem.variables} ${problem.variables === 1 ? 'variable' : 'variables'}`,
     size: count,
     async enter(options) {
       const solver = await createSolver(problem, options);

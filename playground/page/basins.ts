@@ -2,6 +2,7 @@
 import type { Basins } from '../protocol.js';
 import { type Colour, colourOfRank, css, paint } from './colours.js';
 import { element, note, table } from './dom.js';
+import { drawFences } from './fences.js';
 import { short, whole } from './format.js';
 import { type Cell, picker } from './picker.js';
 
@@ -98,6 +99,7 @@ function figureOf(basins: Basins): HTMLElement {
   const context = canvas.getContext('2d')!;
   if (n === 1) drawCurve(context, basins, up);
   else drawMap(context, basins);
+  drawFences(context, basins.fences, size);
   const shareOf = (value: number, [low, high]: number[]): number =>
     high > low ? (value - low) / (high - low) : 0.5;
   for (const [rank, { x, value }] of [...minima.entries()].reverse())
@@ -107,8 +109,13 @@ function figureOf(basins: Basins): HTMLElement {
     n > 2
       ? `Each cell is a start, seen along ${names.slice(2).join(', ')}, in the colour of the minimum that it reaches.`
       : `Each start has the colour of the minimum that it reaches.${n === 2 ? ' Darker is higher.' : ''}`;
-  const caption = element('figcaption', { ariaLive: 'polite' }, legend);
-  const frame = picker(canvas, legend, side, (cell) => {
+  const where = n > 2 ? ', in the plane of the lowest minimum' : '';
+  const fenced =
+    basins.fences.length > 0
+      ? `${legend} White lines are the constraints${where}, and stripes are ruled out.`
+      : legend;
+  const caption = element('figcaption', { ariaLive: 'polite' }, fenced);
+  const frame = picker(canvas, fenced, side, (cell) => {
     const start = startAt(basins, cell);
     const from = names.map((name, k) => `${name} = ${short(starts[start * n + k], 3)}`).join(', ');
     caption.textContent = `From ${from}, ${reached[start] < 0 ? 'the run does not converge' : `it reaches minimum ${reached[start] + 1}`}.`;

@@ -1,5 +1,5 @@
 /** The tab of minima: its controls. */
-import type { MinimaInput, Range } from '../protocol.js';
+import type { MinimaInput, Range, Texts } from '../protocol.js';
 import { showBasins } from './basins.js';
 import type { Demo } from './demo.js';
 import { byId, element, valueOf } from './dom.js';
@@ -11,6 +11,8 @@ const typingPauseMs = 300;
 
 export function minimaDemo(): Demo {
   const formula = byId<HTMLTextAreaElement>('formula');
+  const constraints = byId<HTMLTextAreaElement>('constraints');
+  const texts = (): Texts => ({ formula: formula.value, constraints: constraints.value });
   const examples = byId<HTMLSelectElement>('preset');
   // Bounds outlive their rows, since a variable vanishes for a moment while it is retyped.
   const typed = new Map<string, Range>();
@@ -43,6 +45,7 @@ export function minimaDemo(): Demo {
   function usePreset(): void {
     preset = presets[examples.selectedIndex];
     formula.value = preset.formula;
+    constraints.value = preset.constraints ?? '';
     typed.clear();
     names = [];
   }
@@ -57,20 +60,20 @@ export function minimaDemo(): Demo {
   // A worker of its own follows the typing, even while a run is under way.
   const reader = new Library();
   let timer: ReturnType<typeof setTimeout>;
-  formula.oninput = () => {
+  formula.oninput = constraints.oninput = () => {
     examples.selectedIndex = presets.length;
     clearTimeout(timer);
     timer = setTimeout(async () => {
-      const text = formula.value;
+      const text = texts();
       const found = await reader.ask('variables', text).catch(() => names);
-      if (text === formula.value) showRanges(found);
+      if (text.formula === formula.value && text.constraints === constraints.value) showRanges(found);
     }, typingPauseMs);
   };
 
   async function input(library: Library): Promise<MinimaInput> {
-    const text = formula.value;
+    const text = texts();
     showRanges(await library.ask('variables', text));
-    return { kind: 'minima', formula: text, ranges: names.map(rangeOf), side: Number(valueOf('starts')) };
+    return { kind: 'minima', ...text, ranges: names.map(rangeOf), side: Number(valueOf('starts')) };
   }
 
   return {

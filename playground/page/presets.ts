@@ -1,6 +1,7 @@
 export interface Preset {
   readonly name: string;
   readonly formula: string;
+  readonly constraints?: string;
   /** For every variable. */
   readonly lower: string;
   readonly upper: string;
@@ -33,5 +34,12 @@ export const presets: readonly Preset[] = [
     formula: '(a^2 - 1)^2 + (b^2 - 1)^2\n  + (c^2 - 1)^2 + a * b * c / 2',
     lower: '-2',
     upper: '2',
+  },
+  {
+    name: 'Himmelblau, with constraints',
+    formula: '(x^2 + y - 11)^2\n  + (x + y^2 - 7)^2',
+    constraints: 'x^2 + y^2 <= 16\nx + y <= 3',
+    lower: '-5',
+    upper: '5',
   },
 ];

@@ -16,7 +16,7 @@ async function contestOf(input: Input): Promise<Contest> {
 
 export const jobs: { [Name in keyof Jobs]: Job<Name> } = {
   backends: async () => (await listBackends()).map((one) => ({ ...one, precisions: precisionsOf(one.name) })),
-  variables: async (formula) => variablesOf(formula),
+  variables: async (texts) => variablesOf(texts),
   minima: findBasins,
   image: fitImage,
   grid: async (input, update) => (await import('./grid.js')).solveGrid(input, update),

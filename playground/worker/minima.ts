@@ -9,6 +9,7 @@ import {
   type Solution,
 } from '../../api/entries/index.js';
 import type { Basins, Job, MinimaInput } from '../protocol.js';
+import { fencesOf } from './fences.js';
 import { boxOf, definitionOf } from './formula.js';
 
 /** A flat minimum meets the tolerance from far off. Going on for a while brings its runs together. */
@@ -68,8 +69,9 @@ function sortOut(
   };
 }
 
-export const findBasins: Job<'minima'> = async ({ formula, ranges, side, backend, precision }, update) => {
-  const problem = defineProblem(definitionOf(formula));
+export const findBasins: Job<'minima'> = async (input, update) => {
+  const { ranges, side, backend, precision } = input;
+  const problem = defineProblem(definitionOf(input));
   const box = boxOf(ranges);
   const batch = { ...box, start: startsIn(box, side) };
   const began = performance.now();
@@ -79,13 +81,15 @@ export const findBasins: Job<'minima'> = async ({ formula, ranges, side, backend
     const compiled = performance.now();
     const solved = await solver.solve(batch, { onProgress: ({ done, count }) => update(done / count) });
     const solveMs = performance.now() - compiled;
-    const ends = await solver.solve({ ...box, start: solved.x }, polish);
+    const ends = await solver.solve({ ...box, start: solved.x, multipliers: solved.multipliers }, polish);
     const share = precision === 'f32' ? 1e-3 : 1e-4;
     const reach = Array.from(box.lower, (low, k) => share * (box.upper[k] - low));
     const noise = 1e-7 * Math.abs(startValues.filter(Number.isFinite).sort()[side] ?? 0);
+    const found = sortOut(solved, ends, reach, noise);
     return {
       ...box,
-      ...sortOut(solved, ends, reach, noise),
+      ...found,
+      fences: await fencesOf(problem, box, found.minima[0]?.x ?? ends.at(0).x),
       names: ranges.map(({ name }) => name),
       side,
       starts: batch.start,
@@ -99,8 +103,9 @@ export const findBasins: Job<'minima'> = async ({ formula, ranges, side, backend
   }
 };
 
-export function minimaContestOf({ formula, ranges, side }: MinimaInput): Contest {
-  const definition = { parameters: 0, ...definitionOf(formula) };
+export function minimaContestOf(input: MinimaInput): Contest {
+  const { ranges, side } = input;
+  const definition = definitionOf(input);
   const box = boxOf(ranges);
   // Scattered, so that a slow backend, which runs only the first of them, still gets a fair sample.
   const starts = spreadStarts(box, side * side, 1);

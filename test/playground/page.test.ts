@@ -58,13 +58,38 @@ describeWith(chromium, 'the playground as static files, in a browser without Web
       await page.selectOption('#preset', { index });
       counts.push(Number(/reached (\d+)/.exec(await succeeded(page))[1]));
     }
-    expect(counts).toEqual([4, 6, 49, 5, 7, 8]);
+    expect(counts).toEqual([4, 6, 49, 5, 7, 8, 5]);
+    await page.fill('#constraints', '');
     await type(page, '(x[0] - 1)^2 + x[1]^2 + (x[2] + 1)^2');
     expect((await rowsOf(page, '#minima-view')).map((row) => row.slice(2))).toEqual([
       ['1', '0', '-1', '36,864'],
     ]);
     await type(page, 'sqrt(x) + (y - 1)^2 + 1 / x');
     expect(await page.textContent('#minima-view')).toContain('18,432 non-finite');
+  });
+
+  test('keeps to constraints, and draws them', async () => {
+    const page = await open();
+    await page.fill('#constraints', '\nx^2 + y^2 <= 9');
+    await type(page, 'x + (y - 1)^2 / 1e9');
+    expect((await rowsOf(page, '#minima-view')).map((row) => row[2])).toEqual(['-3']);
+    // Along the middle row, the circle's edge is at x = 3. Inside, the shade is even; outside, it is striped.
+    const [edge, inside, outside] = await page.$eval('#basins', (canvas) =>
+      [
+        [0.8, 1],
+        [0.51, 20],
+        [0.88, 20],
+      ].map(([share, length]) => {
+        const { data } = canvas
+          .getContext('2d')
+          .getImageData(share * canvas.width, canvas.height / 2, 1, length);
+        return [...new Set(data.filter((_, k) => k % 4 === 2))];
+      }),
+    );
+    expect([edge, inside.length, outside.length > 1]).toEqual([[255], 1, true]);
+    await page.fill('#constraints', 'x <= 1\ny + 1');
+    expect((await type(page, 'x + y')).error).toMatch(/Write a comparison/);
+    expect(await focused(page)).toBe('constraints');
   });
 
   test('points at what is wrong in a formula or a bound', async () => {
