@@ -111,9 +111,10 @@ export class FitData {
     thresholds?: Float64Array,
     spare?: ArrayBufferLike,
   ): { samples: Float64Array; spans: Int32Array } {
-    const { shared, stride } = this.arrangement;
+    const { shared, stride, even } = this.arrangement;
     let length = this.sharedLength - (thresholds ? 0 : stride * fits.length);
-    for (const fit of fits) length += this.ownLength(fit);
+    if (even) length += fits.length * this.ownLength(0);
+    else for (const fit of fits) length += this.ownLength(fit);
     // A buffer must have a row even when no fit has a point.
     length ||= stride;
     const hasRoom = spare !== undefined && spare.byteLength >= length * Float64Array.BYTES_PER_ELEMENT;
@@ -122,6 +123,11 @@ export class FitData {
     let next = 0;
     for (const [k, column] of this.columns.entries())
       if (shared[k]) next = this.copy(column, 0, samples, next);
+    const [head, padded] = [thresholds ? stride : 0, this.padded(this.longest)];
+    if (even)
+      this.own.forEach((column, k) =>
+        this.copyRows(column, fits, samples, next + head + k * padded, head + this.own.length * padded),
+      );
     for (let row = 0; row < fits.length; row++) {
       const fit = fits[row];
       if (thresholds) {
@@ -130,7 +136,8 @@ export class FitData {
       }
       spans[2 * row] = next / stride;
       spans[2 * row + 1] = this.points[fit];
-      for (const column of this.own) next = this.copy(column, fit, samples, next);
+      if (even) next += this.own.length * padded;
+      else for (const column of this.own) next = this.copy(column, fit, samples, next);
     }
     return { samples, spans };
   }
@@ -171,6 +178,29 @@ export class FitData {
       for (let k = 0, next = at; next < at + kept; k++)
         if (!this.isMissing(fit, k)) target[next++] = values[from + k];
     return at + this.padded(kept);
+  }
+
+  /** For fits that are whole and equally long, whose copying would otherwise cost a tenth of a fast fit. */
+  private copyRows(
+    { values }: Column,
+    fits: Int32Array,
+    target: Float64Array,
+    first: number,
+    step: number,
+  ): void {
+    const length = this.longest;
+    for (let row = 0; row < fits.length; row++) {
+      let from = this.origin(fits[row]) * length;
+      let to = first + row * step;
+      const end = from + length;
+      for (; from + 3 < end; from += 4, to += 4) {
+        target[to] = values[from];
+        target[to + 1] = values[from + 1];
+        target[to + 2] = values[from + 2];
+        target[to + 3] = values[from + 3];
+      }
+      while (from < end) target[to++] = values[from++];
+    }
   }
 
   /** Most fits are whole and sound, and one sum shows it. */

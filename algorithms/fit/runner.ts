@@ -78,7 +78,7 @@ export class FitRunner {
     settings.signal?.throwIfAborted();
     const { count } = batch.data;
     const output: FitOutput = {
-      x: new Float64Array(count * this.parameters),
+      x: new Float64Array(0),
       iterations: new Uint32Array(count),
       statusCodes: new Uint8Array(count),
       assessment: new Float64Array(count * assessmentBuffer(this.parameters).width),
@@ -169,9 +169,12 @@ export class FitRunner {
           onProgress: (progress) => settings.onProgress?.({ done: done + progress.done, count: fits.length }),
         },
       );
-      // Memory that is never touched costs nothing.
+      // Even memory that is never touched brings the next garbage collection nearer.
       if (run.length === data.count) output.x = solved.x;
-      else scatter(solved.x, n, run, output.x);
+      else {
+        if (output.x.length === 0) output.x = new Float64Array(data.count * n);
+        scatter(solved.x, n, run, output.x);
+      }
       for (let row = 0; row < run.length; row++) {
         output.statusCodes[run[row]] = solved.statusCodes[row];
         output.iterations[run[row]] += solved.iterations[row];
@@ -183,7 +186,10 @@ export class FitRunner {
   private nextRun(data: FitData, fits: Int32Array): { run: Int32Array; length: number } {
     const room = Math.min(mostSamples, this.device.limits.bufferLength);
     const { sharedLength } = data;
-    let [taken, length] = [0, 0];
+    const each = data.ownLength(fits[0]);
+    const fitting = Math.max(0, Math.floor((room - sharedLength) / each));
+    let taken = data.arrangement.even ? Math.min(fits.length, fitting) : 0;
+    let length = taken * each;
     while (taken < fits.length && sharedLength + length + data.ownLength(fits[taken]) <= room)
       length += data.ownLength(fits[taken++]);
     if (taken > 0) return { run: fits.subarray(0, taken), length };

@@ -113,7 +113,8 @@ export function columnOf(rows: Rows, offsets: Float64Array): Column {
   const [total, each] = [offsets[count], offsets[1] ?? rows.length];
   const values = rows.slice(0, Infinity);
   if (rows.length === total) return { values, shared: false };
-  const even = offsets.every((offset, fit) => offset === fit * each);
+  let even = true;
+  for (let fit = 2; fit <= count; fit++) even &&= offsets[fit] === fit * each;
   if (even && rows.length === each) return { values, shared: true };
   const needed = even
     ? `${each} (one row for all fits)${count > 1 ? ` or ${total} (${count} rows)` : ''}`
