@@ -49,6 +49,8 @@ export function addOpfCommand(program: Command): void {
       fileName,
     )
     .option('--encoding <name>', "that table's encoding (default: Unicode, or else windows-1252)")
+    .option('--sheet <name>', "that table's sheet, if it is an .xlsx workbook")
+    .addOption(new Option('--dates <order>', 'how to read 01/02/2024 in that table').choices(['dmy', 'mdy']))
     .addOption(
       new Option('--decimal <mark>', "that table's decimal mark (default: detected)").choices([
         'point',

@@ -48,3 +48,4 @@ export async function solveOpf(grid: Grid, options: OpfOptions = {}): Promise<Op
     await engine.dispose();
   }
 }
+export { openTable } from '../../formats/table/open.js';

@@ -3,8 +3,9 @@ import type { BackendFlags } from '../shared/options.js';
 
 export interface FitFlags extends BackendFlags {
   model: string;
-  y: string;
-  group?: string;
+  y?: string[];
+  group?: string[];
+  sd?: string[];
   input?: Map<string, string>;
   weights?: string;
   absoluteWeights?: boolean;
@@ -19,6 +20,16 @@ export interface FitFlags extends BackendFlags {
   encoding?: string;
   delimiter?: string;
   decimal?: 'point' | 'comma';
+  missing?: string[];
+  sheet?: string;
+  header?: number;
+  layout?: 'columns' | 'rows';
+  dates?: 'dmy' | 'mdy';
+  clock?: 'h:mm' | 'm:ss';
+  timeUnit?: 's' | 'min' | 'h' | 'd';
+  timeOrigin?: string;
+  mask?: string;
+  axis?: number;
   json?: boolean;
   csv?: boolean;
   out?: string;
@@ -47,7 +58,7 @@ function assignments<Value>(
   };
 }
 
-function finite(text: string): number | undefined {
+export function finite(text: string): number | undefined {
   return NUMBER.test(text) && Number.isFinite(Number(text)) ? Number(text) : undefined;
 }
 
@@ -57,10 +68,19 @@ export const bounds = assignments('a=0,tau=1e-3', (text) =>
 );
 export const columns = assignments('t=minutes', (text) => text || undefined);
 
-/** A second `--group` would replace the first, and so merge groups in silence. */
-export function oneColumn(text: string, earlier?: string): string {
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+/** A second use would replace the first in silence. */
+export function once(text: string, earlier?: string): string {
   if (earlier === undefined || earlier === text) return text;
-  throw new InvalidArgumentError('Groups come from one column. Join the two in the table.');
+  throw new InvalidArgumentError('It may be given only once.');
+}
+
+export function wholeNumber(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('It must be a whole number, 0 or more.');
 }
 
 export function tolerance(text: string): number {

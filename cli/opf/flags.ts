@@ -10,6 +10,8 @@ export interface OpfFlags extends BackendFlags, OpfSettings {
   scenarios?: string;
   encoding?: string;
   decimal?: 'point' | 'comma';
+  sheet?: string;
+  dates?: 'dmy' | 'mdy';
   periods?: boolean;
   periodMinutes?: number;
   ramp?: number;
@@ -24,6 +26,8 @@ const NEEDS: [Flag, Flag][] = [
   ['periods', 'scenarios'],
   ['encoding', 'scenarios'],
   ['decimal', 'scenarios'],
+  ['sheet', 'scenarios'],
+  ['dates', 'scenarios'],
   ['redis', 'scenarios'],
   ['queue', 'redis'],
   ['ramp', 'periods'],

@@ -9,6 +9,7 @@ import {
   solvePeriods,
   solveScenarios,
 } from '../../api/entries/opf.js';
+import { openTable } from '../../formats/table/open.js';
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, readInput, STDIN } from '../shared/files.js';
 import { withInterrupt } from '../shared/interrupt.js';
@@ -39,12 +40,12 @@ interface Finished {
 
 /** Returns the exit status. */
 export async function runScenarios(source: string, tablePath: string, flags: OpfFlags): Promise<number> {
-  const { out, decimal, encoding, backend, threads } = flags;
+  const { out, decimal, encoding, sheet, dates, backend, threads } = flags;
   checkPaths([source, tablePath, ...(flags.warmStart ? [flags.warmStart] : [])], out);
   const named = await loadGrid(source);
   const mark = decimal && (decimal === 'comma' ? ',' : '.');
-  const { scenarios, warnings } = await readInput(tablePath, (bytes) =>
-    parseScenarios(bytes, { decimal: mark, encoding }),
+  const { scenarios, warnings } = await readInput(tablePath, async (bytes) =>
+    parseScenarios(await openTable(bytes), { decimal: mark, encoding, sheet, dates }),
   );
   // Before the solve, since a misspelt column makes it a waste of time.
   for (const warning of warnings) printNote(`warning: ${warning}`);

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { InputError } from '../../api/command/support.js';
+import { deferInterrupts } from './interrupt.js';
 
 /** The path that stands for standard input. */
 export const STDIN = '-';
@@ -22,29 +22,42 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Reads a file or standard input and parses it. Every `InputError` then names the file. */
-export async function readInput<Result>(path: string, parse: (bytes: Uint8Array) => Result): Promise<Result> {
+export async function readInput<Result>(
+  path: string,
+  parse: (bytes: Uint8Array) => Result | Promise<Result>,
+  mostBytes: number = MOST_BYTES,
+): Promise<Result> {
   const name = path === STDIN ? 'standard input' : path;
   let bytes: Uint8Array;
   try {
-    bytes = await buffer(limited(path === STDIN ? process.stdin : fs.createReadStream(path)));
+    bytes = await bytesOf(path, mostBytes);
   } catch (error) {
     throw fileError('read', name, error);
   }
   try {
-    return parse(bytes);
+    return await parse(bytes);
   } catch (error) {
     if (error instanceof InputError) error.message = `${name}: ${error.message}`;
     throw error;
   }
 }
 
-async function* limited(chunks: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array> {
-  let size = 0;
-  for await (const chunk of chunks) {
-    size += chunk.length;
-    if (size > MOST_BYTES) throw new Error(`it is larger than ${MOST_BYTES / 2 ** 20} MB`);
-    yield chunk;
+async function bytesOf(path: string, mostBytes: number): Promise<Uint8Array> {
+  const check = (size: number): void => {
+    if (size > mostBytes) throw new Error(`it is larger than ${Math.round(mostBytes / 2 ** 20)} MB`);
+  };
+  const stats = path === STDIN ? undefined : fs.statSync(path);
+  if (stats?.isFile()) {
+    check(stats.size);
+    return fs.readFileSync(path);
   }
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stats ? fs.createReadStream(path) : process.stdin) {
+    check((size += chunk.length));
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
 }
 
 /** Fails now, rather than after a long solve, if an output cannot be written or would replace an input. */
@@ -66,7 +79,7 @@ export function checkOutputs(outputs: (string | undefined)[], inputs: string[]):
 }
 
 /** Replaces the file in one step, so that a reader or a crash finds the old content or the new, never a part. */
-export function writeAtomically(path: string, content: string | Iterable<string>): void {
+export function writeAtomically(path: string, content: string | Iterable<string | Uint8Array>): void {
   const fill = (descriptor: number): void => {
     for (const piece of typeof content === 'string' ? [content] : content)
       fs.writeFileSync(descriptor, piece);
@@ -116,7 +129,9 @@ function realPath(path: string): string {
   }
 }
 
+/** The caller removes or renames the file before it next awaits, and Ctrl-C waits for that. */
 function scratchBeside(target: string): string {
+  deferInterrupts();
   return join(dirname(target), `.warptron-${randomUUID()}.tmp`);
 }
 

@@ -23,3 +23,23 @@ export async function withInterrupt<Result>(
     for (const signal of SIGNALS) process.off(signal, onSignal);
   }
 }
+
+let isDeferring = false;
+
+/** Lets the code that is running now reach its end, or its next await, before a signal can end the process. */
+export function deferInterrupts(): void {
+  if (isDeferring) return;
+  isDeferring = true;
+  const signals = [...SIGNALS, 'SIGHUP'] as const;
+  const release = (): void => {
+    isDeferring = false;
+    for (const signal of signals) process.off(signal, passOn);
+  };
+  const passOn = (signal: NodeJS.Signals): void => {
+    release();
+    if (process.listenerCount(signal) === 0) process.kill(process.pid, signal);
+  };
+  for (const signal of signals) process.on(signal, passOn);
+  // A signal that came meanwhile is heard between two turns of the event loop.
+  setImmediate(() => setImmediate(release));
+}

@@ -19,63 +19,77 @@ export interface Chart {
   x: Axis;
   y: Axis;
   series: Series[];
+  /** A low chart under this one, with the same horizontal axis. */
+  strip?: { y: Axis; series: Series[] };
 }
 
 /** Okabe and Ito's colours, which stay distinct with colour blindness. */
 export const PALETTE = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
 
 const GREY = '#888';
-const WIDTH = 560;
-const HEIGHT = 340;
+export const WIDTH = 560;
+export const HEIGHT = 340;
+/** What a strip adds to the height. */
+export const STRIP_HEIGHT = 90;
 const [LEFT, RIGHT, TOP, BOTTOM] = [76, WIDTH - 22, 56, HEIGHT - 44];
 const MOST_TOOLTIPS = 500;
 
 /** A chart as SVG that stands alone or in a page. Its size is bounded by its pixels, not by the data. */
-export function drawChart({ title, x, y, series }: Chart): Markup {
-  const values = (axis: 'x' | 'y'): ArrayLike<number>[] => series.map((one) => one[axis]);
-  const across = fitScale(x, values('x'), LEFT, RIGHT);
-  const up = fitScale(y, values('y'), BOTTOM, TOP);
-  let next = 0;
-  const colours = series.map(
-    ({ colour, style }) => colour ?? (style === 'dashes' ? GREY : PALETTE[next++ % PALETTE.length]),
+export function drawChart({ title, x, y, series, strip }: Chart): Markup {
+  const across = fitScale(
+    x,
+    series.map((one) => one.x),
+    LEFT,
+    RIGHT,
   );
-  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" role="img"
+  const height = HEIGHT + (strip ? STRIP_HEIGHT : 0);
+  const floor = BOTTOM + height - HEIGHT;
+  return markup`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" role="img"
  aria-label="${title}" font-family="system-ui, sans-serif" font-size="12" fill="currentColor">
 <text x="${LEFT}" y="20" font-size="15" font-weight="600">${title}</text>
-${legend(series, colours)}
-${gridLines(across, up)}
-<text x="${(LEFT + RIGHT) / 2}" y="${HEIGHT - 8}" text-anchor="middle">${x.label}</text>
-<text transform="translate(13 ${(TOP + BOTTOM) / 2}) rotate(-90)" text-anchor="middle">${y.label}</text>
-${series.map((one, k) => (one.style === 'points' ? points : line)(one, colours[k], across, up))}
+${legend(series)}
+${panel(across, y, series, TOP, BOTTOM)}
+${strip && panel(across, strip.y, strip.series, BOTTOM + 24, floor)}
+${across.ticks.map(({ pixel, text }) => markup`<text x="${snap(pixel)}" y="${floor + 17}" text-anchor="middle">${text}</text>`)}
+<text x="${(LEFT + RIGHT) / 2}" y="${height - 8}" text-anchor="middle">${x.label}</text>
 </svg>`;
 }
 
-function legend(series: Series[], colours: string[]): Content {
-  let next = LEFT;
-  return series.map(({ label, style }, k) => {
-    if (!label) return undefined;
-    const left = next;
-    next += 34 + 6.4 * label.length;
-    const key =
-      style === 'points'
-        ? markup`<circle cx="${left + 9}" cy="38" r="3" fill="${colours[k]}"/>`
-        : markup`<path d="M${left} 38h14" ${stroke(style, colours[k])}/>`;
-    return markup`${key}<text x="${left + 18}" y="42">${label}</text>`;
-  });
+function coloursOf(series: Series[]): string[] {
+  let next = 0;
+  return series.map(
+    ({ colour, style }) => colour ?? (style === 'dashes' ? GREY : PALETTE[next++ % PALETTE.length]),
+  );
 }
 
-function gridLines(across: Scale, up: Scale): Content {
+/** One run of text, keys included, so that no font or size can make its entries collide. */
+function legend(series: Series[]): Content {
+  const colours = coloursOf(series);
+  const keys = { points: '●', line: '—', dashes: '- -' };
+  const entries = series.map(
+    ({ label, style }, k) =>
+      label &&
+      markup`<tspan dx="12" fill="${colours[k]}" font-weight="900">${keys[style]}</tspan><tspan dx="4">${label}</tspan>`,
+  );
+  return entries.some(Boolean) && markup`<text x="${LEFT - 12}" y="42">${entries}</text>`;
+}
+
+function panel(across: Scale, y: Axis, series: Series[], top: number, bottom: number): Markup {
+  const up = fitScale(
+    y,
+    series.map((one) => one.y),
+    bottom,
+    top,
+  );
+  const colours = coloursOf(series);
   const rule = (path: string): Markup => markup`<path d="${path}" stroke="${GREY}" stroke-opacity="0.25"/>`;
-  return [
-    across.ticks.map(({ pixel, text }) => {
-      const x = snap(pixel);
-      return markup`${rule(`M${x} ${TOP}V${BOTTOM}`)}<text x="${x}" y="${BOTTOM + 17}" text-anchor="middle">${text}</text>`;
-    }),
-    up.ticks.map(({ pixel, text }) => {
-      const y = snap(pixel);
-      return markup`${rule(`M${LEFT} ${y}H${RIGHT}`)}<text x="${LEFT - 6}" y="${y + 4}" text-anchor="end">${text}</text>`;
-    }),
-  ];
+  const levels = up.ticks.map(({ pixel, text }) => {
+    const level = snap(pixel);
+    return markup`${rule(`M${LEFT} ${level}H${RIGHT}`)}<text x="${LEFT - 6}" y="${level + 4}" text-anchor="end">${text}</text>`;
+  });
+  return markup`${across.ticks.map(({ pixel }) => rule(`M${snap(pixel)} ${top}V${bottom}`))}${levels}
+<text transform="translate(13 ${(top + bottom) / 2}) rotate(-90)" text-anchor="middle">${y.label}</text>
+${series.map((one, k) => (one.style === 'points' ? points : line)(one, colours[k], across, up))}`;
 }
 
 function line(series: Series, colour: string, across: Scale, up: Scale): Markup {

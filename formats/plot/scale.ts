@@ -1,6 +1,8 @@
 export interface Axis {
   label: string;
   log?: boolean;
+  /** Gives 0 a place of its own, at the start of a logarithmic axis. */
+  zero?: boolean;
   /** Values that the axis must reach, besides the data. */
   include?: number[];
   /** Puts ticks on whole numbers only. */
@@ -13,7 +15,10 @@ export interface Scale {
   ticks: { pixel: number; text: string }[];
 }
 
-const TICKS = 6;
+/** An axis with less room than this for each step gets only two. */
+const TICK_PIXELS = 16;
+const MOST_STEPS = 6;
+const ZERO_SHARE = 0.12;
 /** Larger values are left out: the ticks around them could overflow. */
 const LARGEST = 1e150;
 
@@ -23,11 +28,19 @@ export function fitScale(axis: Axis, lists: ArrayLike<number>[], start: number, 
     if (!(Math.abs(value) < LARGEST)) return NaN;
     return axis.log ? Math.log10(value) : value;
   };
+  if (axis.log && axis.zero) {
+    const rest = fitScale({ ...axis, zero: false }, lists, start + ZERO_SHARE * (end - start), end);
+    return {
+      ticks: [{ pixel: start, text: '0' }, ...rest.ticks],
+      place: (value) => (value === 0 ? start : rest.place(value)),
+    };
+  }
   let [low, high] = extremes([...lists, axis.include ?? []], warp);
   const size = Math.max(Math.abs(low), Math.abs(high));
   const margin = axis.log ? 0.5 : 0.05 * size || 1;
   if (high - low <= 1e-9 * size) [low, high] = [low - margin, high + margin];
-  const step = Math.max(roundStep((high - low) / TICKS), axis.log || axis.whole ? 1 : 0);
+  const steps = Math.abs(end - start) < MOST_STEPS * TICK_PIXELS ? 2 : MOST_STEPS;
+  const step = Math.max(roundStep((high - low) / steps), axis.log || axis.whole ? 1 : 0);
   const first = Math.floor(low / step + 1e-9);
   const last = Math.max(first + 1, Math.ceil(high / step - 1e-9));
   const pixels = (at: number): number => start + ((end - start) * (at / step - first)) / (last - first);

@@ -1,121 +1,182 @@
 /** A table that has been read. Cells stay text until a column is asked for as numbers, so other columns may hold anything. */
 import { InputError } from '../../core/errors.js';
-import { matchingTitles, quoted } from './names.js';
-import { type DecimalMark, isMissing, provenMark, readingsOf } from './numbers.js';
+import { isValue } from './cells.js';
+import { marksIn, readNumbers } from './column-numbers.js';
+import { readTimes, type TimeOptions } from './column-times.js';
+import { Column } from './column.js';
+import { listed, matchingTitles, quoted } from './names.js';
+import { type DecimalMark, hasNoValue } from './numbers.js';
+import { splitQuantity } from './quantities.js';
+import { passMidnight, type Times } from './times.js';
 
-/** Whole, or with a point that cannot be a separator of thousands. */
-const plainNumber = /^-?(?![1-9]\d{0,2}\.\d{3}$)\d+(\.\d+)?(e[+-]?\d+)?$/i;
+export interface CellOptions extends TimeOptions {
+  /** Default: what the numbers show. */
+  readonly decimal?: DecimalMark;
+  /** More marks of a missing value, such as -999. */
+  readonly missing?: readonly string[];
+}
+
+/** The cells of a table, with a column for each title even where the file has a row for each. */
+export interface Contents {
+  /** All empty where there is no header. */
+  readonly titles: readonly string[];
+  /** From a row of units under the header. */
+  readonly units: readonly string[];
+  readonly columns: readonly (readonly string[])[];
+  /** For each entry of a column, its row in the file or, where the file has a row for each title, its column. */
+  readonly places: readonly number[];
+  /** Where the file has a row for each title: those rows. */
+  readonly titleRows?: readonly number[];
+  readonly notes: readonly string[];
+}
+
 const mostTitlesShown = 20;
 /** How many cells of each other column are asked which decimal mark the table uses. */
 const witnesses = 1000;
 
 export class DataTable {
+  readonly titles: readonly string[];
+  /** What the file calls a column of this table. */
+  readonly line: 'column' | 'row';
+  private readonly remarks: Set<string>;
+  private marks: Set<DecimalMark> | undefined;
+
   constructor(
-    readonly titles: readonly string[],
-    private readonly columns: readonly (readonly string[])[],
-    private readonly rowNumbers: readonly number[],
-    private readonly format: { readonly delimiter: string; readonly decimal?: DecimalMark },
-  ) {}
+    private readonly contents: Contents,
+    private readonly delimiter: string,
+    private readonly options: CellOptions,
+  ) {
+    this.titles = contents.titles;
+    this.line = contents.titleRows ? 'row' : 'column';
+    this.remarks = new Set(contents.notes);
+  }
 
   /** Leaving out the header and empty rows. */
   get length(): number {
-    return this.rowNumbers.length;
+    return this.contents.places.length;
+  }
+
+  get hasHeader(): boolean {
+    return this.titles.some((title) => title !== '');
+  }
+
+  /** What was left out, or read in one of two ways. Reading a column may add to them. */
+  get notes(): string[] {
+    return [...this.remarks];
   }
 
   /** The place of a column, whatever the case and spacing of its title. Two that fit equally well are an error. */
   find(name: string): number | undefined {
     const places = matchingTitles(this.titles, name);
     if (places.length < 2) return places[0];
-    const [first, second] = places.map((place) => `${place + 1} (${quoted(this.titles[place])})`);
-    throw new InputError(
-      `In the header, columns ${first} and ${second} could both be ${quoted(name)}. Rename one.`,
-    );
+    const [first, second] = places.map((place) => `${this.numberOf(place)} (${quoted(this.titles[place])})`);
+    const lines = this.line === 'row' ? 'Rows' : 'In the header, columns';
+    throw new InputError(`${lines} ${first} and ${second} could both be ${quoted(name)}. Rename one.`);
   }
 
-  /** As `find`, but the column must be there. `purpose` follows its name in the message. */
+  /** As `find`, or else by the column's number. */
+  pick(name: string): number | undefined {
+    const found = this.find(name);
+    if (found !== undefined || !/^\d+$/.test(name)) return found;
+    const place = this.contents.titleRows?.indexOf(Number(name)) ?? Number(name) - 1;
+    return place >= 0 && place < this.titles.length ? place : undefined;
+  }
+
+  /** As `pick`, but the column must be there. `purpose` follows its name in the message. */
   require(name: string, purpose: string = ''): number {
-    const place = this.find(name);
+    const place = this.pick(name);
     if (place !== undefined) return place;
-    throw new InputError(`There is no column ${quoted(name)}${purpose}. ${this.describeHeader()}`);
+    throw new InputError(`There is no ${this.line} ${quoted(name)}${purpose}. ${this.describeHeader()}`);
   }
 
   describeHeader(): string {
-    const shown = this.titles.slice(0, mostTitlesShown).map(quoted).join(', ');
-    const isData = this.titles.slice(-1).every((title) => Object.keys(readingsOf(title)).length > 0);
-    const hint = isData ? ' That looks like data: add a first row that names the columns.' : '';
-    return `The header has ${shown}${this.titles.length > mostTitlesShown ? ' and more' : ''}.${hint}`;
+    if (!this.hasHeader)
+      return `The table has no header, so its columns go by number, from 1 to ${this.titles.length}.`;
+    const shown = listed(this.titles.filter(Boolean), mostTitlesShown);
+    if (this.line === 'row') return `The rows are named ${shown}.`;
+    const hint = isValue(this.titles.at(-1))
+      ? ' That looks like data: add a first row that names the columns.'
+      : '';
+    return `The header has ${shown}.${hint}`;
+  }
+
+  /** A column's number in the file, from 1. */
+  numberOf(column: number): number {
+    return this.contents.titleRows?.[column] ?? column + 1;
+  }
+
+  /** Its title, or else its number. */
+  name(column: number): string {
+    return this.titles[column] || `${this.line} ${this.numberOf(column)}`;
+  }
+
+  /** The name, with the unit that the cells or a row of units give. */
+  label(column: number): string {
+    const [name, unit] = [this.name(column), this.unit(column)];
+    return unit === '' || /[)\]%]$/.test(name) ? name : `${name} (${unit})`;
+  }
+
+  unit(column: number): string {
+    const first = this.texts(column).find((cell) => !this.isGap(cell) && cell !== '0') ?? '';
+    const written = (this.contents.units[column] ?? '')
+      .replace(/^[([](.*)[)\]]$/, '$1')
+      .replace(/^[-–—]$/, '');
+    return splitQuantity(first)?.unit ?? written;
   }
 
   /** A cell's place for a message, with rows counted as a spreadsheet does. */
   where(index: number, column: number): string {
-    return `Row ${this.rowNumbers[index]}, column ${column + 1} (${quoted(this.titles[column])})`;
+    const [along, across] = [this.contents.places[index], this.numberOf(column)];
+    const title = this.titles[column] && ` (${quoted(this.titles[column])})`;
+    return this.line === 'row'
+      ? `Row ${across}${title}, column ${along}`
+      : `Row ${along}, column ${across}${title}`;
   }
 
   texts(column: number): readonly string[] {
-    return this.columns[column];
+    return this.contents.columns[column];
   }
 
-  /** Empty cells, NA and the like become NaN. Anything else that is not a finite number is an error. */
+  /** The texts, with each empty cell filled from above, as where cells were merged. */
+  filledDown(column: number): readonly string[] {
+    const reader = this.column(column);
+    const { cells } = reader;
+    const empty = cells.indexOf('');
+    if (empty < 0) return cells;
+    // Where a name is written out on each of its rows, an empty cell is a hole.
+    if (empty === 0 || cells.some((cell, row) => cell !== '' && cell === cells[row - 1]))
+      throw new InputError(
+        `${this.where(empty, column)}: the name is missing. Write it on every row, or only on the first row of each run.`,
+      );
+    reader.note(empty - 1, 'is taken to go on through the empty cells under it, and so is each later name');
+    let last = '';
+    return cells.map((cell) => (last = cell || last));
+  }
+
+  /** Empty cells, NA, <LOD and the like become NaN. Anything else that is not a finite number is an error. */
   numbers(column: number): Float64Array {
-    const cells = this.columns[column];
-    const values = new Float64Array(cells.length);
-    let mark: DecimalMark | undefined;
-    const markFor = (index: number): DecimalMark => (mark ??= this.decimalMark(index, column));
-    for (let index = 0; index < cells.length; index++) {
-      const cell = cells[index];
-      const isPlain = this.format.decimal !== ',' && plainNumber.test(cell);
-      values[index] = isPlain ? Number(cell) : this.read(index, column, markFor);
-      if (Math.abs(values[index]) === Infinity) throw this.cellError(index, column, 'is too large');
-    }
-    return values;
+    const marksInTable = (): Set<DecimalMark> =>
+      (this.marks ??= marksIn(this.contents.columns.flatMap((cells) => cells.slice(0, witnesses))));
+    return readNumbers(this.column(column), {
+      delimiter: this.delimiter,
+      decimal: this.options.decimal,
+      marksInTable,
+    });
   }
 
-  private read(index: number, column: number, markFor: (index: number) => DecimalMark): number {
-    const cell = this.columns[column][index];
-    if (isMissing(cell)) return NaN;
-    const readings = readingsOf(cell);
-    const { decimal } = this.format;
-    const value =
-      readings[decimal ?? provenMark(readings) ?? (readings['.'] === readings[','] ? '.' : markFor(index))];
-    if (value !== undefined) return value;
-    if (provenMark(readings))
-      throw this.cellError(index, column, `is not a number with the decimal mark "${decimal}"`);
-    throw this.cellError(
-      index,
-      column,
-      'is not a number. Leave a cell empty, or write NA, where a value is missing',
-    );
+  /** Undefined unless the column holds clock times or dates. Each series of times of day may run past midnight. */
+  times(column: number, seriesOfRow?: ArrayLike<number>): Times | undefined {
+    const reader = this.column(column);
+    const times = readTimes(reader, this.options);
+    const nextDay = times?.kind === 'clock' ? passMidnight(times.seconds, seriesOfRow) : undefined;
+    if (nextDay !== undefined) reader.note(nextDay, 'is taken to be on the next day');
+    return times;
   }
 
-  /** For a cell such as 1,234: what its column shows, or else the other columns, or else the custom of such files. */
-  private decimalMark(index: number, column: number): DecimalMark {
-    let marks = marksIn(this.columns[column]);
-    if (marks.size === 0) marks = marksIn(this.columns.flatMap((cells) => cells.slice(0, witnesses)));
-    if (marks.size === 1) return [...marks][0];
-    const cell = this.columns[column][index];
-    const customary = this.format.delimiter === ';' ? ',' : '.';
-    const isCustomary = (other: string): boolean =>
-      !other.includes(customary === '.' ? ',' : '.') || isMissing(other);
-    if (marks.size === 0 && this.columns[column].every(isCustomary)) return customary;
-    const readings = readingsOf(cell);
-    throw this.cellError(
-      index,
-      column,
-      `could be ${readings['.']} or ${readings[',']}. Say which mark is the decimal one, with --decimal point or --decimal comma`,
-    );
-  }
+  private readonly isGap = (cell: string): boolean =>
+    (this.options.missing?.includes(cell) ?? false) || (!/^-?\d/.test(cell) && hasNoValue(cell));
 
-  private cellError(index: number, column: number, fault: string): InputError {
-    return new InputError(`${this.where(index, column)}: ${quoted(this.columns[column][index])} ${fault}.`);
+  private column(column: number): Column {
+    return new Column(this.texts(column), (index) => this.where(index, column), this.isGap, this.remarks);
   }
-}
-
-function marksIn(cells: readonly string[]): Set<DecimalMark> {
-  const marks = new Set<DecimalMark>();
-  for (const cell of cells) {
-    if (!cell.includes(',') && (marks.has('.') || !cell.includes('.'))) continue;
-    const mark = provenMark(readingsOf(cell));
-    if (mark) marks.add(mark);
-  }
-  return marks;
 }

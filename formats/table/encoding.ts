@@ -1,11 +1,16 @@
 /** What to say when a table's encoding had to be guessed. */
 import { InputError } from '../../core/errors.js';
-import { decode, type TextOrBytes } from '../text/decode.js';
+import { decode } from '../text/decode.js';
 import type { DataTable } from './data-table.js';
 import { quoted } from './names.js';
+import { type TableSource, Workbook } from './source.js';
 
-/** A guess matters only where it shows in the results, so this is asked about the column of names. */
-export type EncodingNotes = (table: DataTable, column: number | undefined) => string[];
+/** A guess matters only where it shows in the results, so this is asked about the columns of names, and the titles that name results. */
+export type EncodingNotes = (
+  table: DataTable,
+  column: number | undefined,
+  titles?: readonly string[],
+) => string[];
 
 const beyondAscii = /[^\p{ASCII}…]/u;
 const doubt =
@@ -13,13 +18,17 @@ const doubt =
 
 /** Hands `read` the text. An error of its that quotes guessed characters gets the doubt added. */
 export function withDecoded<Result>(
-  input: TextOrBytes,
+  input: TableSource,
   encoding: string | undefined,
-  read: (text: string, notesOn: EncodingNotes) => Result,
+  read: (source: TableSource, notesOn: EncodingNotes) => Result,
 ): Result {
+  if (input instanceof Workbook) return read(input, () => []);
   const { text, isGuess } = decode(input, encoding);
-  const notesOn: EncodingNotes = (table, column) => {
-    if (!isGuess || column === undefined) return [];
+  const notesOn: EncodingNotes = (table, column, titles = []) => {
+    if (!isGuess) return [];
+    const title = titles.find((one) => beyondAscii.test(one));
+    if (title) return [`A title reads ${quoted(title)}. ${doubt}`];
+    if (column === undefined) return [];
     const names = table.texts(column);
     const row = names.findIndex((name) => beyondAscii.test(name));
     return row < 0 ? [] : [`${table.where(row, column)} reads ${quoted(names[row])}. ${doubt}`];

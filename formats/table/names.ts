@@ -10,6 +10,7 @@ export function tidy(cell: string): string {
 }
 
 function loose(name: string): string {
+  if (/^[a-z\d.]*$/.test(name)) return name;
   return name
     .normalize('NFKC')
     .toLowerCase()
@@ -36,7 +37,26 @@ export function matchingTitles(titles: readonly string[], name: string): number[
   return [];
 }
 
+/** Tells quickly which of many names some title matches. */
+export function titleFinder(titles: readonly string[]): (name: string) => boolean {
+  const keys = new Set(titles.flatMap((title) => [loose(title), loose(withoutUnit(title))]));
+  keys.delete('');
+  return (name) => keys.has(loose(name));
+}
+
+/** The row and column on a plate of a name such as B7 or B07. */
+export function wellOf(title: string): [row: number, column: number] | undefined {
+  const [, letter, digits] = /^([A-P])(0?[1-9]|1\d|2[0-4])$/i.exec(withoutUnit(title).trim()) ?? [];
+  return letter ? [letter.toUpperCase().charCodeAt(0) - 64, Number(digits)] : undefined;
+}
+
 /** A user's text in a message. */
 export function quoted(text: string): string {
   return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}…` : text);
+}
+
+/** The first few, quoted. */
+export function listed(texts: readonly string[], most: number = 4): string {
+  const more = texts.length > most ? ` and ${texts.length - most} more` : '';
+  return texts.slice(0, most).map(quoted).join(', ') + more;
 }

@@ -7,6 +7,20 @@ export type Readings = Partial<Record<DecimalMark, number>>;
 
 const missing = /^(|na|n\/a|n\.a\.|#n\/a|#na|<na>|-?nan|null|none|missing|[-–—?.])$/i;
 
+/** Where a value was wanted and none was had. */
+const unmeasured = new RegExp(
+  `^(${[
+    // A spreadsheet's errors, in any language, and a column too narrow for its number.
+    '#[\\p{L}/¡¿_ ]{2,16}0?[!?]|#(nv|n/[bdv]|sat|low|err(or)?)|#{2,}|err:\\d+',
+    // Past a limit of detection.
+    '[<>≤≥].{1,24}|b?[lu]?l?o[dq]|b[dq]l|blq|n[./]?[dmq]\\.?|not (detected|determined|measured)',
+    // Readers' marks for a well that saturated, failed or was masked.
+    'over(flow)?|ovrflw|under(flow)?|sat(urated)?\\.?|invalid|error|masked|undetermined|no ?c[tq]|range\\?',
+    '\\*[\\d.,]+\\*|[-–—?*.]+',
+  ].join('|')})$`,
+  'iu',
+);
+
 const spellings: Readonly<Record<DecimalMark, RegExp>> = {
   '.': /^[+-]?((\d+|[1-9]\d{0,2}([, '])\d{3}(\3\d{3})*)(\.\d*)?|\.\d+)([ed][+-]?\d+)?$/i,
   ',': /^[+-]?((\d+|[1-9]\d{0,2}([. '])\d{3}(\3\d{3})*)(,\d*)?|,\d+)([ed][+-]?\d+)?$/i,
@@ -16,6 +30,11 @@ const longestNumber = 1000;
 
 export function isMissing(cell: string): boolean {
   return missing.test(cell);
+}
+
+/** Missing, or marked as an error or as out of an instrument's range. */
+export function hasNoValue(cell: string): boolean {
+  return missing.test(cell) || unmeasured.test(cell);
 }
 
 export function readingsOf(cell: string): Readings {

@@ -29,6 +29,16 @@ export function fixed(value: number, decimals: number = 0): string {
   });
 }
 
+/** To so many significant digits, with a dash for NaN. */
+export function rounded(value: number, digits: number): string {
+  if (Number.isNaN(value)) return '–';
+  const size = Math.abs(value);
+  if (size === 0) return '0';
+  return size < 1e-4 || size >= 1e6
+    ? value.toExponential(digits - 1)
+    : String(Number(value.toPrecision(digits)));
+}
+
 export function counted(count: number, one: string, many: string = `${one}s`): string {
   return `${fixed(count)} ${count === 1 ? one : many}`;
 }

@@ -58,7 +58,7 @@ test('a ready model with a fixed parameter writes a table, CSV and a plot', () =
   const [header, , second] = read('fits.csv').split('\n');
   expect(header).toBe('group,a,tau,c,a_se,tau_se,c_se,rss,points,status');
   expect(second).toMatch(/^"'=1\+1",[\d.]+,[\d.]+,5,.*,0,[^,]+,6,converged$/);
-  expect(read('fits.svg').match(/<circle/g)).toHaveLength(15);
+  expect(read('fits.svg').match(/<circle/g)).toHaveLength(2 * 15);
   expect(read('fits.svg')).toContain('B &#60;2&#62;');
 });
 
@@ -98,7 +98,7 @@ test.each([
   [['--start', 'k=1'], /k has a start, and is not in the model/],
   [['--start', 'k=1,5'], /Write it as a=1/],
   [['--lower', 'tau=3', '--upper', 'tau=1'], /bounds of tau/],
-  [['--group', 'plate'], /Groups come from one column/],
+  [['--group', 'plate'], /no column "plate" for --group/],
   [['--encoding', 'ansi'], /no encoding "ansi"/],
   [['--out', 'data.csv'], /also an input/],
 ])('%j is refused', (args, message) => {

@@ -20,8 +20,8 @@ function read(bytes, changes) {
     model: 'a * t',
     started: ['a'],
     columns: new Map(),
-    y: 'y',
-    group: 'well',
+    y: ['y'],
+    group: ['well'],
     areCounts: false,
   };
   return tableReader({ ...request, ...changes })(Buffer.from(bytes));
@@ -141,7 +141,7 @@ describe('encodings', () => {
     for (const encoding of ['utf-8', 'gbk', 'shift_jis'])
       expect(() => read(withName('fc'), { encoding })).toThrow(`Line 3 cannot be read as ${encoding}`);
     expect(() => read(clean, { encoding: 'ansi' })).toThrow(/no encoding "ansi"/);
-    expect(() => read(Buffer.from('\xd7\xe9,t,y\nA,1,2', 'latin1'), { group: '组' })).toThrow(
+    expect(() => read(Buffer.from('\xd7\xe9,t,y\nA,1,2', 'latin1'), { group: ['组'] })).toThrow(
       /no column "组".*--encoding/,
     );
   });

@@ -82,7 +82,7 @@ function columnAt(title: string, place: number): Column | undefined {
 
 export function columnsOf(table: DataTable): { columns: Column[]; unused: number[] } {
   const { titles } = table;
-  const columns = titles.flatMap((title, place) => columnAt(title, place) ?? []);
+  const columns = titles.flatMap((title, place) => (title && columnAt(table.label(place), place)) || []);
   const label = ({ place }: Column): string => `${place + 1} (${quoted(titles[place])})`;
   const has = (role: Column['role']): boolean => columns.some((column) => column.role === role);
   const isLoad = ({ role }: Column): boolean => role === 'pd' || role === 'qd';

@@ -3,9 +3,9 @@ import { InputError } from '../../../core/errors.js';
 import type { DataTable } from '../../../formats/table/data-table.js';
 import { type EncodingNotes, withDecoded } from '../../../formats/table/encoding.js';
 import { quoted } from '../../../formats/table/names.js';
-import { isMissing } from '../../../formats/table/numbers.js';
+import { hasNoValue, isMissing } from '../../../formats/table/numbers.js';
 import { readTable, type TableOptions } from '../../../formats/table/read.js';
-import type { TextOrBytes } from '../../../formats/text/decode.js';
+import type { TableSource } from '../../../formats/table/source.js';
 import { type Column, columnsOf, COLUMN_HELP, USUAL_TITLES } from './columns.js';
 import type { BusLoad, Scenario } from './scenario.js';
 
@@ -19,11 +19,16 @@ const NUMERIC: readonly Column['role'][] = ['scale', 'pd', 'qd'];
 
 /** Throws for a table that cannot be read. Whether a scenario fits the grid is judged when it is solved. */
 export function parseScenarios(
-  input: TextOrBytes,
-  { decimal, encoding }: Pick<TableOptions, 'decimal'> & { readonly encoding?: string } = {},
+  input: TableSource,
+  {
+    decimal,
+    encoding,
+    sheet,
+    dates,
+  }: Pick<TableOptions, 'decimal' | 'sheet' | 'dates'> & { readonly encoding?: string } = {},
 ): ScenarioTable {
   return withDecoded(input, encoding, (text, encodingNotes) =>
-    scenariosIn(readTable(text, { expected: USUAL_TITLES, decimal }), encodingNotes),
+    scenariosIn(readTable(text, { expected: USUAL_TITLES, decimal, sheet, dates }), encodingNotes),
   );
 }
 
@@ -35,7 +40,12 @@ function scenariosIn(table: DataTable, encodingNotes: EncodingNotes): ScenarioTa
   if (busColumn && !nameColumn)
     throw new InputError('A table with a "bus" column needs a "name" column, to say whose load each row is.');
 
-  const names = nameColumn ? table.texts(nameColumn.place) : [];
+  // In the long form, a name may stand only on its scenario's first row.
+  const names = !nameColumn
+    ? []
+    : busColumn
+      ? table.filledDown(nameColumn.place)
+      : table.texts(nameColumn.place);
   const owners = ownersOf(table, names, busColumn && nameColumn);
   const buses = busColumn && table.numbers(busColumn.place);
   for (const column of columns) readColumn(table, column, owners, buses);
@@ -43,28 +53,21 @@ function scenariosIn(table: DataTable, encodingNotes: EncodingNotes): ScenarioTa
   const shown = `${ignored.slice(0, 5).join(', ')}${ignored.length > 5 ? ` and ${ignored.length - 5} more` : ''}`;
   const warnings = unused.length > 0 ? [`Columns that are ignored: ${shown}. ${COLUMN_HELP}`] : [];
   const scenarios = [...new Set(owners)];
-  if (scenarios.length > 1 && holdsUnits(table, columns)) {
-    scenarios.shift();
-    warnings.push('The first row, of dashes with no name, is taken for units and left out.');
-  }
-  if (scenarios.length > 1 && /^(grand )?totals?:?$/i.test(scenarios.at(-1)!.name ?? ''))
-    warnings.push(`The last row, ${quoted(scenarios.pop()!.name!)}, is taken for a sum and left out.`);
   return {
     scenarios,
-    warnings: [...warnings, ...encodingNotes(table, nameColumn?.place), ...gapWarning(table, columns)],
+    warnings: [
+      ...warnings,
+      ...table.notes,
+      ...encodingNotes(table, nameColumn?.place),
+      ...gapWarning(table, columns),
+    ],
   };
-}
-
-/** Whether the first row has nothing but the dashes that stand for no unit. */
-function holdsUnits(table: DataTable, columns: readonly Column[]): boolean {
-  const marks = columns.map(({ place }) => table.texts(place)[0]);
-  return columns.some(({ role }) => role === 'name') && /^[-–—]+$/.test(marks.join(''));
 }
 
 /** An empty cell means no change, but NA or NaN is more likely a hole in the data. */
 function gapWarning(table: DataTable, columns: readonly Column[]): string[] {
   for (const { place } of columns.filter(({ role }) => NUMERIC.includes(role))) {
-    const row = table.texts(place).findIndex((cell) => isMissing(cell) && !/^[-–—]?$/.test(cell));
+    const row = table.texts(place).findIndex((cell) => hasNoValue(cell) && !/^[-–—]?$/.test(cell));
     if (row >= 0)
       return [`${table.where(row, place)} has no value. Where one is missing, the case's load is kept.`];
   }
@@ -77,7 +80,6 @@ function ownersOf(table: DataTable, names: readonly string[], grouping: Column |
   return Array.from({ length: table.length }, (_, row) => {
     const name = names[row];
     if (!grouping) return name ? { name } : {};
-    if (!name) throw new InputError(`${table.where(row, grouping.place)}: the name is missing.`);
     if (!named.has(name)) named.set(name, { name });
     return named.get(name)!;
   });
