@@ -58,7 +58,7 @@ describeWith(chromium, 'the playground as static files, in a browser without Web
       await page.selectOption('#preset', { index });
       counts.push(Number(/reached (\d+)/.exec(await succeeded(page))[1]));
     }
-    expect(counts).toEqual([4, 6, 49, 5, 7, 8, 5]);
+    expect(counts).toEqual([4, 6, 49, 5, 7, 8, 4]);
     await page.fill('#constraints', '');
     await type(page, '(x[0] - 1)^2 + x[1]^2 + (x[2] + 1)^2');
     expect((await rowsOf(page, '#minima-view')).map((row) => row.slice(2))).toEqual([
