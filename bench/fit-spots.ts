@@ -38,17 +38,19 @@ function runRival(first: number, end: number): void {
   }
 }
 
-const batch = { inputs: { x, y }, observed, start };
+const batch = { inputs: { x, y }, observed };
 /** The default tolerance is 1e-6. Every row must end as low as the rival. */
 const settings = [
-  { precision: 'f64', tolerance: 1e-6 },
-  { precision: 'f64', tolerance: 1e-5 },
-  { precision: 'f32', tolerance: 1e-6 },
+  { precision: 'f64', tolerance: 1e-6, start },
+  { precision: 'f64', tolerance: 1e-6, start: undefined },
+  { precision: 'f64', tolerance: 1e-5, start },
+  { precision: 'f32', tolerance: 1e-6, start },
 ] as const;
 const fitters = await Promise.all(
   settings.map(({ precision }) => createFitter(models.gaussian2d, { backend: 'cpu', threads: 1, precision })),
 );
-const runOurs = (k: number): Promise<Fits> => fitters[k].fit(batch, { tolerance: settings[k].tolerance });
+const runOurs = (k: number): Promise<Fits> =>
+  fitters[k].fit({ ...batch, start: settings[k].start }, { tolerance: settings[k].tolerance });
 
 // The rival fits every spot once, a tenth in each round, and is credited with its fastest tenth, which is fully warmed up.
 const rounds = 10;
@@ -68,12 +70,12 @@ const rows: (string | number)[][] = [
 for (const [k, fitter] of fitters.entries()) {
   const fits = await runOurs(k);
   const { precision, tolerance } = settings[k];
-  const converged = fits.rss.filter((_, fit) => fits.at(fit).status === 'converged').length;
+  const converged = count - fits.failed.length;
   const slack = precision === 'f64' ? 1e-9 : 1e-4;
   if (converged < count || fits.rss.some((rss, fit) => rss > rivalRss[fit] * (1 + slack)))
     process.exitCode = 1;
   rows.push([
-    `warptron, ${precision}, tolerance ${tolerance.toExponential()}`,
+    `warptron, ${precision}, tolerance ${tolerance.toExponential()}${settings[k].start ? '' : ', from its own guess'}`,
     (1000 * times[k]) / count,
     rival / times[k],
     mean(fits.rss).toFixed(6),

@@ -106,3 +106,19 @@ test.each([
   expectRefusal(fit(...formula, ...args), message);
   expect(read('data.csv')).toBe(table);
 });
+
+test('a ready model is found in any case, and says which curves are flat', () => {
+  const rates = [0, 1, 2, 5, 10, 20].map((s) => `${s},${(8 * s) / (3 + s)}`);
+  const enzyme = withTable(`s,v\n${rates.join('\n')}\n`).fit(
+    '--model',
+    'MichaelisMenten',
+    '--y',
+    'v',
+    '--json',
+  );
+  expectClose(Object.values(JSON.parse(enzyme.stdout)[0].parameters), [8, 3], 1e-6);
+  const wells = [99, 102, 98, 101, 100, 97, 103, 99].map((y, k) => `${3 ** k},${y}`);
+  expect(withTable(`dose,y\n${wells.join('\n')}\n`).fit('--model', 'logistic', '--y', 'y').stderr).toMatch(
+    /is flat/,
+  );
+});
