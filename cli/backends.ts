@@ -1,16 +1,38 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { textTable } from '../api/command/support.js';
 import { paint, printJson, printLines } from './shared/terminal.js';
+
+interface Flags {
+  readonly json?: boolean;
+  readonly check?: string | true;
+  readonly runChecks?: string;
+}
 
 export function addBackendsCommand(program: Command): void {
   program
     .command('backends')
     .description('list what can run here and, for the rest, why not')
-    .option('--json', 'print the list as JSON')
-    .addHelpText('after', '\nExample:\n  warptron backends --json')
-    .action(async ({ json }: { json?: boolean }) => {
+    .addOption(
+      new Option(
+        '--check [backend]',
+        'run the quick conformance suite on the GPUs, and print a report',
+      ).choices(['webgpu', 'webgl', 'cpu']),
+    )
+    .addOption(new Option('--run-checks <order>', 'be the child process of --check').hideHelp())
+    .option('--json', 'print the list or the report as JSON')
+    .addHelpText('after', '\nExamples:\n  warptron backends --json\n  warptron backends --check')
+    .action(async ({ json, check, runChecks }: Flags) => {
+      if (runChecks) return (await import('./backends/trials.js')).runChecks(runChecks);
       const { listBackends } = await import('../api/entries/index.js');
       const backends = await listBackends();
+      if (check) {
+        const { checkBackends } = await import('./backends/check.js');
+        return checkBackends(backends, {
+          named: check === true ? undefined : check,
+          version: program.version()!,
+          json,
+        });
+      }
       if (json) return printJson(backends);
       const [heading, ...rows] = textTable({
         columns: [{ title: 'Backend' }, { title: 'Available' }, { title: 'Device, or why not' }],
