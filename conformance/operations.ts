@@ -1,6 +1,6 @@
 /** Each operation of the IR, on random arguments and on the edges where implementations part. */
 import { apply, defineBuffer, real, type Real, type Value, type Warp } from '../core/index.js';
-import { type Elementary, type Operation, operations, type Primitive } from '../core/ir/operations.js';
+import { type Elementary, type Operation, operations } from '../core/ir/operations.js';
 import type { Operand } from '../core/trace/value.js';
 import { comparison, type Run } from './agreement.js';
 import { type Checks, type Subject, unevenCount } from './check.js';
@@ -51,7 +51,7 @@ function checkTable({
   };
 }
 
-function plain(...names: Primitive[]): Formulas {
+function plain(...names: Operation[]): Formulas {
   const call = (op: Operation) => (a: Value, b: Value) =>
     apply(op, ...[a, b].slice(0, operations[op].takes.length));
   return Object.fromEntries(names.map((op) => [op, call(op)]));
@@ -168,6 +168,38 @@ export const operationChecks: Checks = {
     },
     edges: allPairs([Infinity, -Infinity, NaN, 2, 2 ** 100], [0, -3, 2 ** 120, -(2 ** 120)]),
     exact: true,
+  }),
+
+  // A compiler that assumes every number to be finite drops these tests, though it keeps those of inputs.
+  'infinities and NaN that arise in a kernel': checkTable({
+    formulas: {
+      'isFinite of an overflow': (a) => real`isFinite(${a}^16)`,
+      'isFinite of a quotient': (a, b) => real`isFinite(${a} / ${b})`,
+      'isNaN of a quotient': (a, b) => real`isNaN(${a} / ${b})`,
+      'isNaN of a root': (a) => real`isNaN(sqrt(${a}))`,
+      'a literal infinity': (a, b) => real`${a} < ${b} ? ${Infinity} : ${-Infinity}`,
+      'a literal NaN': (a, b) => real`isNaN(${a} < ${b} ? ${NaN} : ${b})`,
+    },
+    edges: allPairs([0, -4, 2 ** 100], [0, 2, 2 ** 100]),
+    exact: true,
+  }),
+
+  'functions outside their domains': checkTable({
+    formulas: plain('exp', 'log', 'log1p', 'sin', 'tanh', 'acos', 'pow'),
+    edges: allPairs([NaN, Infinity, -Infinity, 0, -1, -2, 1024], [NaN, -1, 0.5]),
+    floor: 0.01,
+  }),
+
+  // Here the reduction of an argument cancels, and a compiler that reassociates loses what is left.
+  'functions of large arguments': checkTable({
+    formulas: {
+      ...plain('sin', 'cos'),
+      exp: (_a, b) => real`exp(${b})`,
+      cosh: (_a, b) => real`cosh(${b})`,
+    },
+    edges: allPairs([355, -52174, 99_999], [-69, 81, 88.5]),
+    draw: (scatter) => [scatter.between(-1e5, 1e5), scatter.between(-60, 88)],
+    floor: 1e-30,
   }),
 
   'exponentials and powers': checkElementary(0, 7),

@@ -76,6 +76,8 @@ export interface Executable {
 export interface RunOptions {
   /** How many times the whole sequence runs. Default 1. */
   readonly repeat?: number;
+  /** Where the caller pauses an instance of this run, if not at the device's `instanceWork`. A GPU sizes its dispatches by it. */
+  readonly instanceWork?: number;
   /** An aborted run rejects with the signal's reason, and leaves the buffers in no particular state. */
   readonly signal?: AbortSignal;
 }

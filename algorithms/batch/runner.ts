@@ -162,16 +162,15 @@ export class BatchRunner {
     const inputs = batch.inputs(first, end);
     const workspace = await this.takeWorkspace(inputs, end - first);
     const { session } = workspace;
-    const affordable = Math.floor(
-      this.device.limits.instanceWork / (this.iterationWork * (batch.workFactor ?? 1)),
-    );
+    const iterationWork = this.iterationWork * (batch.workFactor ?? 1);
+    const affordable = Math.floor(this.device.limits.instanceWork / iterationWork);
 
     try {
       for (const name in inputs) session.write(name, inputs[name]);
       for (let running = end - first, round = 0; running > 0; round++) {
         const pauseAfter = Math.max(1, Math.min(affordable, round === 0 ? firstRun : laterRun));
         session.write(settings.name, [tolerance, maxIterations, pauseAfter, Math.sign(round)]);
-        await session.run(['solve'], { signal });
+        await session.run(['solve'], { signal, instanceWork: pauseAfter * iterationWork });
         const before = running;
         running = unpack(await session.read(summary.name, workspace.summary), first, output);
         report(before - running);

@@ -1,5 +1,5 @@
 /** A device in another process: the calls that cross, the side that makes them, and the side that answers. */
-import type { Backend, Device, DeviceOptions, Executable, Session } from '../../core/backend.js';
+import type { Backend, Device, DeviceOptions, Executable, RunOptions, Session } from '../../core/backend.js';
 import { BackendError } from '../../core/errors.js';
 import type { Program } from '../../core/ir/program.js';
 
@@ -13,7 +13,7 @@ type Call =
       readonly kind: 'run';
       readonly target: number;
       readonly sequence: readonly string[];
-      readonly repeat?: number;
+      readonly options: RunOptions;
     }
   | { readonly kind: 'read'; readonly target: number; readonly buffer: string }
   | { readonly kind: 'free'; readonly target: number };
@@ -58,9 +58,9 @@ export async function openRemote(line: Line, options: DeviceOptions): Promise<De
 
   const sessionOf = (target: number): Session => ({
     write: (buffer, data) => tell({ kind: 'write', target, buffer, data: new Float32Array(data) }),
-    async run(sequence, { repeat, signal } = {}) {
+    async run(sequence, { signal, ...runOptions } = {}) {
       signal?.throwIfAborted();
-      await ask({ kind: 'run', target, sequence, repeat });
+      await ask({ kind: 'run', target, sequence, options: runOptions });
       signal?.throwIfAborted();
     },
     async read(buffer, into) {
@@ -100,7 +100,7 @@ export function serveRemote(backend: Backend): (request: Request) => Promise<Rep
       case 'write':
         return sessions.get(request.target)!.write(request.buffer, request.data);
       case 'run':
-        return sessions.get(request.target)!.run(request.sequence, { repeat: request.repeat });
+        return sessions.get(request.target)!.run(request.sequence, request.options);
       case 'read':
         return new Float32Array(await sessions.get(request.target)!.read(request.buffer));
       case 'free':

@@ -1,6 +1,6 @@
 /** What differs between C-style shading languages. Reals are f32, and integers have 32 bits. */
 import type { Primitive } from '../../core/ir/operations.js';
-import type { Type } from '../../core/ir/program.js';
+import type { LocalId, Type } from '../../core/ir/program.js';
 import type { Cooperation } from '../../core/layouts/warp-ir.js';
 
 /** Operands are names or literals, so a spelling may repeat them and needs no brackets round them. */
@@ -20,6 +20,8 @@ export interface Dialect {
   readonly realSuffix: string;
   /** An expression for an infinity or NaN, which have no literals. */
   nonFinite(value: number): string;
+  /** A real that the compiler knows nothing about, and so cannot reassociate with what it came from. */
+  pin(a: string): string;
   readonly operations: Pick<Spellings, Particular> & Partial<Spellings>;
   /** Takes the place of `operations` where the last operand is an integer. */
   readonly integerOperations?: Partial<Spellings>;
@@ -29,6 +31,8 @@ export interface Dialect {
   load(buffer: string, row: string, column: string): string;
   /** A whole statement. */
   store(buffer: string, column: string, value: string): string;
+  /** For a local that is no variable of the function: the place of its element. */
+  spilled?(local: LocalId, index: string): string | undefined;
   /** For the warp layout: an expression where the statement defines a value, and otherwise a whole statement. */
   cooperate?(statement: Cooperation, operand: (id: number) => string): string;
 }

@@ -6,6 +6,7 @@ import { KernelError } from '../../core/errors.js';
 import { isPrimitive } from '../../core/ir/operations.js';
 import type { LocalId, StatementOf, ValueId } from '../../core/ir/program.js';
 import type { ThreadBlock, ThreadKernel, ThreadStatement } from '../../core/layouts/warp-ir.js';
+import { isPin } from '../../core/trace/pin.js';
 import { commonOperations, type Dialect, type Spellings } from './dialect.js';
 
 export function realLiteral(value: number, dialect: Dialect): string {
@@ -15,6 +16,11 @@ export function realLiteral(value: number, dialect: Dialect): string {
   const digits = Math.abs(single) > 3e38 ? Math.abs(single) : Number(Math.abs(single).toPrecision(9));
   const text = `${digits}${/[.e]/.test(String(digits)) ? '' : '.0'}${dialect.realSuffix}`;
   return single < 0 || Object.is(single, -0) ? `(-${text})` : text;
+}
+
+export function lengthOfLocal({ locals, lanes }: ThreadKernel, local: LocalId): number {
+  const { shape } = locals[local];
+  return shape === 'scalar' ? 1 : shape === 'vector' ? lanes : lanes ** 2;
 }
 
 class Printer {
@@ -65,23 +71,26 @@ class Printer {
       const { constant } = values[id];
       return constant === undefined ? this.operand(id) : Math.max(0, Math.min(lanes - 1, constant));
     });
-    if (row === undefined) return `m${local}`;
-    return column === undefined ? `m${local}[${row}]` : `m${local}[${row} * ${lanes} + ${column}]`;
+    const place = column === undefined ? `${row ?? 0}` : `${row} * ${lanes} + ${column}`;
+    return this.dialect.spilled?.(local, place) ?? (row === undefined ? `m${local}` : `m${local}[${place}]`);
   }
 
   private declaration(local: LocalId): string {
     const { dialect, kernel } = this;
     const { type, shape } = kernel.locals[local];
     if (shape === 'scalar') return dialect.variable(type, `m${local}`);
-    return dialect.array(`m${local}`, shape === 'vector' ? kernel.lanes : kernel.lanes ** 2);
+    return dialect.array(`m${local}`, lengthOfLocal(kernel, local));
   }
 
-  private expression({ op, args }: StatementOf<'apply'>): string {
+  private expression(statement: StatementOf<'apply'>): string {
+    const { op, args } = statement;
+    if (isPin(statement, this.kernel)) return this.dialect.pin(this.operand(args[0]));
     if (!isPrimitive(op)) return this.refuse(op);
     const isInteger = this.kernel.values[args[args.length - 1]].type === 'int';
     const spell = (isInteger && this.dialect.integerOperations?.[op]) || this.spellings[op];
     const [a, b, c] = args.map(this.operand);
-    return spell(a, b, c);
+    // Reassociated, (a / b)² would be a² / b², which overflows far sooner. Beside a division, a pin costs nothing.
+    return op === 'div' ? this.dialect.pin(spell(a, b, c)) : spell(a, b, c);
   }
 
   private count(counter: string, from: string, to: string, body: ThreadBlock): void {
@@ -110,6 +119,7 @@ class Printer {
           dialect.store(statement.buffer, operand(statement.column), operand(statement.value)),
         );
       case 'declare':
+        if (dialect.spilled?.(statement.local, '0')) return;
         return this.line(`${this.declaration(statement.local)};`);
       case 'get':
         return this.define(statement.id, this.element(statement.local, statement.index));

@@ -1,7 +1,7 @@
 /** From a program to its shaders. */
 import { BackendError } from '../../core/errors.js';
 import type { Block, Kernel, Program } from '../../core/ir/program.js';
-import { blocksOf, estimateWork, walk } from '../../core/ir/walk.js';
+import { blocksOf, walk } from '../../core/ir/walk.js';
 import { serialLayout } from '../../core/layouts/serial.js';
 import { lowerDoubleSingle } from '../../core/passes/double-single.js';
 import { expandElementary } from '../../core/passes/expand-elementary.js';
@@ -25,12 +25,6 @@ const [shortLoop, vectorLoop] = [40, 400];
 /** No driver is known to cut loops that are shorter than this in all. */
 const safePasses = 4096;
 
-export interface Budget {
-  readonly instanceWork: number;
-  /** The statements that all fragments of a draw may run together. */
-  readonly drawWork: number;
-}
-
 function hasArrays({ locals, body }: Kernel): boolean {
   let found = false;
   walk(
@@ -43,7 +37,7 @@ function hasArrays({ locals, body }: Kernel): boolean {
 /** The program in f32 and in the serial layout. */
 export function lower(source: Program, cutsLoops: boolean): Program {
   const unrolledSize = cutsLoops ? sizeWhereLoopsAreCut : usualSize;
-  const program = expandElementary(source);
+  const program = expandElementary(source, { pinned: true });
   const paired = program.precision === 'f32x2';
   const layOut = (kernel: Kernel, kernelSize: number, loopSize: number): Kernel =>
     serialLayout({ ...program, kernels: [kernel] }, { kernelSize, loopSize }).kernels[0];
@@ -68,13 +62,12 @@ function mostPasses(kernel: Kernel, block: Block = kernel.body): number {
 }
 
 /** `program` has been through `lower`. */
-export function compileKernel(
+export async function compileKernel(
   kernel: Kernel,
   program: Program,
   stage: Stage,
   target: Target,
-  { instanceWork, drawWork }: Budget,
-): CompiledKernel {
+): Promise<Omit<CompiledKernel, 'affordable'>> {
   const shader = kernelShader(kernel, program.buffers, target);
   if (shader.slices > mostFragments(isolated)) {
     const most = 4 * target.sliceTexels * mostFragments(isolated);
@@ -83,6 +76,5 @@ export function compileKernel(
     );
   }
   const long = mostPasses(kernel) > Math.min(safePasses, stage.loopLimit / 2);
-  const work = Math.max(estimateWork(kernel).total, long ? instanceWork : 1);
-  return { built: stage.build(shader), long, drawSize: Math.ceil(drawWork / work / shader.slices) };
+  return { built: await stage.build(shader), long };
 }

@@ -6,12 +6,19 @@ import type { Program } from '../../core/ir/program.js';
 import { doubleSingleGrowth } from '../../core/passes/double-single.js';
 import { pairedExecutable } from '../../core/passes/double-single-host.js';
 import { Pace } from '../pacing.js';
+import { affordableIn } from '../shader/work.js';
 import { Arena } from './arena.js';
-import { type Budget, compileKernel, lower } from './compile.js';
+import { compileKernel, lower } from './compile.js';
 import type { Driver } from './driver.js';
 import { arenaWidth } from './glsl.js';
 import { type CompiledKernel, WebglSession } from './session.js';
 import { Stage } from './stage.js';
+
+interface Budget {
+  readonly instanceWork: number;
+  /** The statements that all fragments of a draw may run together. */
+  readonly drawWork: number;
+}
 
 /** A draw should end well before a watchdog resets the GPU, and soon enough for a signal to be heard. */
 const budgets: Readonly<Record<'hardware' | 'software', Budget>> = {
@@ -59,14 +66,25 @@ export class WebglDevice implements Device {
       );
     const program = lower(source, stage.loopLimit < Infinity);
     const kernels = new Map<string, CompiledKernel>();
-    for (const kernel of program.kernels) {
-      kernels.set(kernel.name, compileKernel(kernel, program, stage, driver.target, this.budget));
+    const drawWork = this.budget.drawWork / (precision === 'f32x2' ? doubleSingleGrowth : 1);
+    for (const [index, kernel] of program.kernels.entries()) {
+      const affordable = affordableIn(source.kernels[index], drawWork);
+      kernels.set(kernel.name, {
+        ...(await compileKernel(kernel, program, stage, driver.target)),
+        affordable,
+      });
       if (pace.due) await pace.rest();
     }
     const executable: Executable = {
       info: { name: 'webgl', precision, layout: 'serial', device: description },
       allocate: async (rows) =>
-        new WebglSession(stage, new Arena(driver, new Allocation(program, rows)), kernels, pace),
+        new WebglSession(
+          stage,
+          new Arena(driver, new Allocation(program, rows)),
+          kernels,
+          pace,
+          this.limits.instanceWork,
+        ),
     };
     return precision === 'f32x2' ? pairedExecutable(source, executable) : executable;
   }

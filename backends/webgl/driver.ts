@@ -4,6 +4,7 @@
  */
 import { BackendError } from '../../core/errors.js';
 import type { Context, Gpu, GpuKernel, Library } from './gpu-js.js';
+import { compileAhead } from './parallel-build.js';
 import type { Shader, Target } from './shaders.js';
 
 /** x, y, width and height. */
@@ -77,9 +78,23 @@ export class Driver {
       throw new BackendError(`WebGL failed with error 0x${code.toString(16)} while ${doing}.`);
   }
 
-  build({ name, source, further }: Shader): GpuKernel {
+  /** For short shaders, since it blocks. */
+  build(shader: Shader): GpuKernel {
+    const kernel = this.createKernel(shader);
+    return this.finishBuild(shader, kernel, () => kernel.build());
+  }
+
+  async buildInBackground(shader: Shader): Promise<GpuKernel> {
+    const kernel = this.createKernel(shader);
+    const finish = await compileAhead(this.gl, kernel, () => this.requireOpen()).catch((error) => () => {
+      throw error;
+    });
+    return this.finishBuild(shader, kernel, finish);
+  }
+
+  private createKernel({ name, source, further }: Shader): GpuKernel {
     this.requireOpen();
-    const { gl, gpu } = this;
+    const { gpu } = this;
     const parts = Array.from({ length: further }, (_, index) => `part${index}`);
     const main = `function () { const first = entry(); ${parts.map((part) => `${part}();`).join(' ')} return first; }`;
     const native = (alias: string, call: string): object => ({
@@ -95,15 +110,23 @@ export class Driver {
       ],
     };
     const partSources = parts.map((part) => `function ${part}() { return ${part}Texel(); }`);
-    let kernel: GpuKernel | undefined;
+    const { kernel } =
+      further > 0 ? gpu.createKernelMap(partSources, main, all) : gpu.createKernel(main, all);
+    if (kernel instanceof gpu.Kernel) return kernel;
+    throw new BackendError(
+      `gpu.js chose something other than WebGL for kernel ${name}. Use the cpu backend.`,
+    );
+  }
+
+  private finishBuild({ name }: Shader, kernel: GpuKernel, build: () => void): GpuKernel {
+    this.requireOpen();
+    const { gl } = this;
     try {
-      ({ kernel } = further > 0 ? gpu.createKernelMap(partSources, main, all) : gpu.createKernel(main, all));
-      if (!(kernel instanceof gpu.Kernel)) throw new Error('gpu.js chose something other than WebGL');
-      kernel.build();
+      build();
       if (!gl.getProgramParameter(kernel.program, gl.LINK_STATUS))
         throw new Error(gl.getProgramInfoLog(kernel.program) || 'it did not link');
     } catch (cause) {
-      kernel?.destroy(false);
+      kernel.destroy(false);
       gl.getError();
       this.check(`compiling kernel ${name}`);
       const log = (cause as Error).message.slice(0, longestLog).trim();

@@ -6,11 +6,14 @@ export type Context = WebGLRenderingContext | WebGL2RenderingContext;
 export interface GpuKernel {
   readonly context: Context;
   readonly program: WebGLProgram;
+  readonly vertShader: WebGLShader;
+  readonly fragShader: WebGLShader;
   readonly framebuffer: WebGLFramebuffer;
   build(): void;
   run(): void;
   setUniform1i(name: string, value: number): void;
   setUniform2f(name: string, x: number, y: number): void;
+  setUniform3fv(name: string, value: Float32Array): void;
   setUniform4iv(name: string, value: Int32Array): void;
   destroy(removeCanvasReferences: boolean): void;
 }

@@ -2,13 +2,14 @@
 import type { RunOptions, Session } from '../../core/backend.js';
 import { BackendError } from '../../core/errors.js';
 import type { Pace } from '../pacing.js';
+import type { Affordable } from '../shader/work.js';
 import type { Arena } from './arena.js';
 import { type BuiltKernel, type Draw, mostFragments, type Stage } from './stage.js';
 
 export interface CompiledKernel {
   readonly built: BuiltKernel;
-  /** How many instances one draw takes. */
-  readonly drawSize: number;
+  /** In fragments. */
+  readonly affordable: Affordable;
   /** Whether its loops could be long enough for a driver to cut them. */
   readonly long: boolean;
 }
@@ -24,13 +25,17 @@ export class WebglSession implements Session {
     private readonly arena: Arena,
     private readonly kernels: ReadonlyMap<string, CompiledKernel>,
     private readonly pace: Pace,
+    private readonly instanceWork: number,
   ) {}
 
   write(buffer: string, data: ArrayLike<number>): void {
     this.live.write(buffer, data);
   }
 
-  async run(sequence: readonly string[], { repeat = 1, signal }: RunOptions = {}): Promise<void> {
+  async run(
+    sequence: readonly string[],
+    { repeat = 1, signal, instanceWork = this.instanceWork }: RunOptions = {},
+  ): Promise<void> {
     signal?.throwIfAborted();
     const { stage, pace } = this;
     const counts = sequence.map((name) => this.live.allocation.instances(name));
@@ -38,7 +43,7 @@ export class WebglSession implements Session {
       // Checking waits for the GPU. Where the probe found no limit, the last pass stands for all.
       const checked = stage.loopLimit < Infinity || pass === repeat - 1;
       for (const [index, name] of sequence.entries()) {
-        for (const _ of this.draws(this.kernels.get(name)!, counts[index], checked)) {
+        for (const _ of this.draws(this.kernels.get(name)!, counts[index], instanceWork, checked)) {
           if (!pace.due) continue;
           stage.settle();
           await pace.rest(signal);
@@ -64,14 +69,15 @@ export class WebglSession implements Session {
 
   /** Yields after each draw. Once one is cut short, it and the rest go on with their fragments isolated. */
   private *draws(
-    { built, drawSize, long }: CompiledKernel,
+    { built, affordable, long }: CompiledKernel,
     count: number,
+    instanceWork: number,
     checked: boolean,
   ): Generator<void> {
     const { stage } = this;
     for (let first = 0, spacing = 1; first < count; yield) {
       const size = Math.min(
-        Math.ceil(drawSize / spacing),
+        Math.ceil(affordable(instanceWork) / built.shader.slices / spacing),
         Math.floor(mostFragments(spacing) / built.shader.slices),
       );
       const draw: Draw = { first, end: Math.min(count, first + size), spacing };

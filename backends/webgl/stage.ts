@@ -1,7 +1,7 @@
 /** The two draws that run a kernel: into the staging textures, and from there into the arena. */
 import type { Arena } from './arena.js';
 import type { Driver, Rectangle } from './driver.js';
-import { arenaWidth } from './glsl.js';
+import { arenaWidth, hidden } from './glsl.js';
 import type { GpuKernel } from './gpu-js.js';
 import { copyShader, type KernelShader, probeShader, stagingSide, texelsInRow, wholeRun } from './shaders.js';
 
@@ -54,8 +54,8 @@ export class Stage {
     this.loopLimit = passes === probePasses ? Infinity : passes;
   }
 
-  build(shader: KernelShader): BuiltKernel {
-    const kernel = this.driver.build(shader);
+  async build(shader: KernelShader): Promise<BuiltKernel> {
+    const kernel = await this.driver.buildInBackground(shader);
     this.driver.aim(kernel, this.textures.slice(0, shader.further + 1));
     return { shader, kernel };
   }
@@ -64,7 +64,7 @@ export class Stage {
   compute({ shader, kernel }: BuiltKernel, arena: Arena, draw: Draw): void {
     const { columns, area } = squareOf(shader, draw);
     this.driver.draw(kernel, area, { arena: arena.texture }, () => {
-      kernel.setUniform2f('nonFinite', Infinity, NaN);
+      kernel.setUniform3fv('hidden', Float32Array.from(hidden));
       kernel.setUniform2f('arenaSize', arenaWidth, arena.height);
       kernel.setUniform1i('trailingPasses', wholeRun);
       kernel.setUniform4iv('grid', Int32Array.of(draw.first, draw.end, columns, draw.spacing));

@@ -1,11 +1,12 @@
 /** Turns a program into a compute pipeline for each kernel. */
 import type { Layout } from '../../core/backend.js';
 import type { Program } from '../../core/ir/program.js';
+import { type Affordable, affordableIn } from '../shader/work.js';
 import type { Banks } from './banks.js';
 import { generateShaders, type ShaderTarget } from './generate.js';
 import type { Gpu } from './gpu.js';
 import type { Shader } from './shader.js';
-import { expectedWork, repetitionInWarp } from './work.js';
+import { repetitionInWarp } from './work.js';
 
 /** Work is in statements, as `estimateWork` counts them. */
 export interface Target extends ShaderTarget {
@@ -18,8 +19,7 @@ export interface Target extends ShaderTarget {
 export interface CompiledKernel extends Omit<Shader, 'code'> {
   readonly pipeline: GPUComputePipeline;
   readonly bindings: GPUBindGroupLayout;
-  /** How many instances make a dispatch that ends in good time. */
-  readonly affordable: number;
+  readonly affordable: Affordable;
 }
 
 export interface CompiledProgram {
@@ -27,6 +27,7 @@ export interface CompiledProgram {
   readonly banks: Banks;
   readonly kernels: ReadonlyMap<string, CompiledKernel>;
   readonly watchLoops: boolean;
+  readonly instanceWork: number;
 }
 
 /** `GPUShaderStage.COMPUTE`, which is not a global in Node. */
@@ -61,7 +62,7 @@ export async function compileProgram(gpu: Gpu, program: Program, target: Target)
   const compiled = kernels.map(async (kernel): Promise<[string, CompiledKernel]> => {
     const { source, laidOut, code: _code, ...shader } = kernel;
     const repetition = 'workgroup' in laidOut ? repetitionInWarp(source, laidOut.workgroup.width) : 1;
-    const affordable = target.dispatchWork / (repetition * expectedWork(source, target.instanceWork));
+    const affordable = affordableIn(source, target.dispatchWork / repetition);
     return [source.name, { ...shader, ...(await createPipeline(gpu, source.name, kernel)), affordable }];
   });
   const chosen = kernels.some(({ laidOut }) => 'workgroup' in laidOut) ? 'warp' : 'serial';
@@ -70,5 +71,6 @@ export async function compileProgram(gpu: Gpu, program: Program, target: Target)
     banks,
     kernels: new Map(await Promise.all(compiled)),
     watchLoops: target.watchLoops,
+    instanceWork: target.instanceWork,
   };
 }

@@ -9,6 +9,7 @@ import { checkDoubleSingle } from '../../core/passes/double-single-check.js';
 import { pairedExecutable } from '../../core/passes/double-single-host.js';
 import { compileProgram, type Target } from './compile.js';
 import { Gpu, requestDevice } from './gpu.js';
+import { cutsLoops } from './loop-probe.js';
 import { bytesPerNumber } from './memory.js';
 import { WebgpuSession } from './session.js';
 import { swiftShaderGuard } from './swiftshader.js';
@@ -24,7 +25,7 @@ export interface Tuning {
 }
 
 const mostLanes = 128;
-/** One thread then holds 32 KiB of matrices, four times what WGSL promises it. */
+/** One thread then works through 32 KiB of matrices, in a storage buffer. */
 const mostSerialLanes = 64;
 /** Rows and columns must be exact in an f32. */
 const longestBuffer = 2 ** 24;
@@ -46,8 +47,7 @@ function isSoftware(adapter: GPUAdapter): boolean {
   return adapter.info.isFallbackAdapter || emulators.test(nameOf(adapter));
 }
 
-function describe(adapter: GPUAdapter): string {
-  const software = isSoftware(adapter);
+function describe(adapter: GPUAdapter, software: boolean): string {
   // A hardware adapter's description is often only its driver's version.
   const name = (software && adapter.info.description) || nameOf(adapter);
   return `${name || 'WebGPU'}${software ? ' (software)' : ''}`;
@@ -81,11 +81,12 @@ function createDevice(
   gpu: Gpu,
   { precision = 'f32', layout = 'auto', adapter: choice }: DeviceOptions,
   tuning: Tuning,
+  watchLoops: boolean,
 ): Device {
   const { features, limits: has } = gpu.device;
-  const software = isSoftware(adapter);
-  const description = describe(adapter);
-  const watchLoops = /llvmpipe|lavapipe/i.test(nameOf(adapter));
+  // Only a software driver cuts loops.
+  const software = watchLoops || isSoftware(adapter);
+  const description = describe(adapter, software);
   const budget = budgets[watchLoops ? 'loopCapped' : software ? 'software' : 'hardware'];
   const [parts, growth] = precision === 'f32x2' ? [2, doubleSingleGrowth] : [1, 1];
   const subgroupSize = features.has('subgroups') ? (adapter.info.subgroupMinSize ?? 4) : 1;
@@ -139,12 +140,13 @@ export function createWebgpuBackend(source: AdapterSource, tuning: Tuning = {}):
         );
       const adapter = await source(options.adapter);
       const subgroups = tuning.subgroups !== false && adapter.features.has('subgroups');
-      const device = createDevice(adapter, new Gpu(await requestDevice(adapter, subgroups)), options, tuning);
+      const gpu = new Gpu(await requestDevice(adapter, subgroups));
       try {
+        const device = createDevice(adapter, gpu, options, tuning, await cutsLoops(gpu));
         if (device.precision === 'f32x2') await checkDoubleSingle(device);
         return device;
       } catch (error) {
-        await device.dispose();
+        gpu.destroy();
         throw error;
       }
     },

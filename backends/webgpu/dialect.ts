@@ -4,8 +4,13 @@ import type { Dialect } from '../shader/dialect.js';
 
 export const typeNames: Readonly<Record<Type, string>> = { real: 'f32', int: 'i32', bool: 'bool' };
 
+/** `zero` is known only at run time, so the compiler can tell nothing of these bits from how `a` was made. */
+function hiddenBits(a: string): string {
+  return `(bitcast<u32>(${a}) ^ zero)`;
+}
+
 function magnitudeBits(a: string): string {
-  return `(bitcast<u32>(${a}) & 0x7fffffffu)`;
+  return `(${hiddenBits(a)} & 0x7fffffffu)`;
 }
 
 export const lesser = (a: string, b: string): string => `select(${a}, ${b}, ${b} < ${a})`;
@@ -16,11 +21,12 @@ export const wgsl: Omit<Dialect, 'load' | 'store'> = {
   variable: (type, name, value) => `var ${name}: ${typeNames[type]}${value ? ` = ${value}` : ''}`,
   array: (name, length) => `var ${name}: array<f32, ${length}>`,
   realSuffix: 'f',
-  // A constant expression may not be infinite or NaN, so these go through a zero that is known only at run time.
+  // A constant expression may not be infinite or NaN, and a compiler may drop what it can prove to be.
   nonFinite(value) {
     const bits = Number.isNaN(value) ? '0x7fc00000u' : value > 0 ? '0x7f800000u' : '0xff800000u';
-    return `bitcast<f32>(${bits} | dispatch.zero)`;
+    return `bitcast<f32>(${bits} ^ zero)`;
   },
+  pin: (a) => `bitcast<f32>${hiddenBits(a)}`,
   operations: {
     min: lesser,
     max: greater,
@@ -34,7 +40,7 @@ export const wgsl: Omit<Dialect, 'load' | 'store'> = {
     exponent: (a) => `f32(bitcast<i32>(${a}) & 0x7f800000) * 0x1p-23f - 127.0f`,
     toReal: (a) => `f32(${a})`,
     toInt: (a) => `i32(floor(${a}))`,
-    // A compiler may assume that every number is finite, and fold any test that is not on the bits.
+    // A compiler may assume that every number is finite, and fold even a test of its bits.
     isFinite: (a) => `${magnitudeBits(a)} < 0x7f800000u`,
     isNaN: (a) => `${magnitudeBits(a)} > 0x7f800000u`,
   },

@@ -58,7 +58,7 @@ export function generateShaders(
   source: Program,
   target: ShaderTarget,
 ): { banks: Banks; kernels: GeneratedKernel[] } {
-  const program = expandElementary(source);
+  const program = expandElementary(source, { pinned: true });
   // One binding is kept for the scratch buffer.
   const banks = assignBanks(program, target.bindings - 1);
   const kernels = program.kernels.map((kernel) => {

@@ -25,9 +25,10 @@ export interface Place {
 
 export class Memory {
   readonly places = new Map<string, Place>();
-  readonly launches = new Map<string, Launch>();
   /** Its first number is set when a driver has cut a loop short. */
   scratch: GPUBuffer | undefined;
+  /** By a kernel's name and the size of its dispatches. */
+  private readonly launches = new Map<string, Launch>();
   private readonly banks: GPUBuffer[] = [];
   private readonly owned: GPUBuffer[] = [];
 
@@ -66,13 +67,21 @@ export class Memory {
     const needs = [...compiled.kernels]
       .filter(([, kernel]) => kernel.usesScratch)
       .map(([name, kernel]) => {
-        const instances = Math.min(this.dispatchSize(kernel), allocation.instances(name));
+        const instances = Math.min(this.dispatchSize(kernel, 0), allocation.instances(name));
         return (instances + kernel.instancesPerWorkgroup) * kernel.scratchLength;
       });
     if (needs.length > 0)
       this.scratch = this.createBuffer(1 + Math.max(...needs), usage.storage | usage.copySource);
-    for (const [name, kernel] of compiled.kernels)
-      this.launches.set(name, this.createLaunch(kernel, allocation.instances(name)));
+    for (const name of compiled.kernels.keys()) this.launch(name);
+  }
+
+  /** `instanceWork` is where the caller pauses an instance. */
+  launch(name: string, instanceWork: number = this.compiled.instanceWork): Launch {
+    const [kernel, instances] = [this.compiled.kernels.get(name)!, this.allocation.instances(name)];
+    const size = Math.min(this.dispatchSize(kernel, instanceWork), Math.max(1, instances));
+    const key = `${size} ${name}`;
+    if (!this.launches.has(key)) this.launches.set(key, this.createLaunch(kernel, instances, size));
+    return this.launches.get(key)!;
   }
 
   destroy(): void {
@@ -97,16 +106,20 @@ export class Memory {
   }
 
   /** In instances, which fill whole workgroups. */
-  private dispatchSize({ affordable, scratchLength, instancesPerWorkgroup }: CompiledKernel): number {
-    const workgroups = Math.floor(
-      Math.min(affordable, scratchNumbers / scratchLength) / instancesPerWorkgroup,
-    );
+  private dispatchSize(
+    { affordable, scratchLength, instancesPerWorkgroup }: CompiledKernel,
+    instanceWork: number,
+  ): number {
+    const fitting =
+      Math.min(affordable(instanceWork), scratchNumbers / scratchLength) / instancesPerWorkgroup;
+    // A power of two, so that runs of any work share a few launches.
+    const workgroups = 2 ** Math.floor(Math.log2(fitting));
     const most = this.device.limits.maxComputeWorkgroupsPerDimension;
     return Math.max(1, Math.min(most, workgroups)) * instancesPerWorkgroup;
   }
 
   /** Each dispatch has its own `Dispatch` in one uniform buffer, so a run uploads nothing. */
-  private createLaunch(kernel: CompiledKernel, instances: number): Launch {
+  private createLaunch(kernel: CompiledKernel, instances: number, size: number): Launch {
     const { device, allocation } = this;
     const places = kernel.buffers.flatMap((name) => {
       const stride = allocation.rows[name] === 1 ? 0 : allocation.buffer(name).width;
@@ -115,7 +128,6 @@ export class Memory {
     const bytes = (entryLength + Math.max(entryLength, places.length)) * bytesPerNumber;
     const alignment = device.limits.minUniformBufferOffsetAlignment;
     const spacing = Math.ceil(bytes / alignment) * alignment;
-    const size = this.dispatchSize(kernel);
     const count = Math.ceil(instances / size);
     const table = new Int32Array((Math.max(1, count) * spacing) / bytesPerNumber);
     const dispatches = Array.from({ length: count }, (_, index) => {

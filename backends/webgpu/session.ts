@@ -50,13 +50,16 @@ export class WebgpuSession implements Session {
     this.gpu.upload(bank, start * bytesPerNumber, numbers);
   }
 
-  async run(sequence: readonly string[], { repeat = 1, signal }: RunOptions = {}): Promise<void> {
+  async run(
+    sequence: readonly string[],
+    { repeat = 1, signal, instanceWork }: RunOptions = {},
+  ): Promise<void> {
     signal?.throwIfAborted();
     const steps = sequence.flatMap((name) => {
-      const { dispatches, ...launch } = this.live.launches.get(this.allocation.kernel(name).name)!;
+      const { dispatches, ...launch } = this.live.launch(this.allocation.kernel(name).name, instanceWork);
       return dispatches.map((dispatch): Step => ({ ...launch, ...dispatch }));
     });
-    const [key, total] = [sequence.join(), steps.length * repeat];
+    const [key, total] = [[...sequence, instanceWork].join(), steps.length * repeat];
     for (let done = 0; done < total;) {
       const size = this.submissionSizes.get(key) ?? 1;
       const [count, started] = [Math.min(size, total - done), performance.now()];

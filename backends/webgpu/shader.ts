@@ -6,6 +6,7 @@ import { printBody } from '../shader/printer.js';
 import type { Banks } from './banks.js';
 import { cooperation, warpEntry, warpSupport } from './cooperation.js';
 import { typeNames, wgsl } from './dialect.js';
+import { planSpill } from './spill.js';
 
 /** Binding 0 is the `Dispatch`. The banks follow it, and then the scratch buffer. */
 export interface Shader {
@@ -50,8 +51,9 @@ export function writeShader(
     written: written.has(bank),
   }));
   const warp = 'workgroup' in kernel ? kernel : undefined;
-  const scratchLength = warp?.workgroup.spilled ? warp.workgroup.sharedLength : 0;
-  const usesScratch = watchLoops || warp?.workgroup.spilled === true;
+  const spill = planSpill(kernel);
+  const scratchLength = warp?.workgroup.spilled ? warp.workgroup.sharedLength : spill.length;
+  const usesScratch = watchLoops || warp?.workgroup.spilled === true || spill.length > 0;
 
   // A place is a buffer's start in its bank and the distance between its rows, which is 0 where one row serves all.
   const cell = (buffer: string, row: string, column: string): string => {
@@ -64,6 +66,11 @@ export function writeShader(
     load: (buffer, row, column) => `bitcast<${typeOf(buffer)}>(${cell(buffer, row, column)})`,
     store: (buffer, column, value) =>
       `${cell(buffer, 'instance', column)} = bitcast<u32>(${typeOf(buffer)}(${value}));`,
+    // The threads of a workgroup keep each element side by side, so that they reach it in one access.
+    spilled: (local, index) =>
+      spill.starts.has(local)
+        ? `scratch.cells[home + (${spill.starts.get(local)} + ${index}) * ${serialThreads}]`
+        : undefined,
     cooperate: warp && cooperation(warp),
   };
 
@@ -79,6 +86,9 @@ export function writeShader(
     usesScratch && `@group(0) @binding(${bound.length + 1}) var<storage, read_write> scratch: Scratch;`,
     warp && warpSupport(warp),
     warp ? warpEntry(warp) : serialEntry,
+    spill.length > 0 &&
+      `  let home = i32(position.x / ${serialThreads}u * ${serialThreads * spill.length}u + position.x % ${serialThreads}u);`,
+    '  let zero = dispatch.zero;',
     ...names.map((name, index) => `  let place${index} = dispatch.places[${index}]; // ${name}`),
     printBody(kernel, dialect),
     watchLoops && loopWatch,

@@ -1,24 +1,9 @@
-/** What an instance costs a GPU, so that a dispatch can be kept short of its watchdog. */
+/** What the warp layout adds to the work of an instance. */
 import type { Block, Kernel } from '../../core/ir/program.js';
-import { estimateWork, staticIntegers, walk } from '../../core/ir/walk.js';
-
-/** A generous guess at the passes of a loop that depends on data. */
-const loopPasses = 256;
-
-/** The statements of one run, as `estimateWork` counts them. Callers pause an instance at `instanceWork`. */
-export function expectedWork(kernel: Kernel, instanceWork: number): number {
-  const isStatic = staticIntegers(kernel);
-  const { total } = estimateWork(kernel);
-  let passes = 1;
-  walk(kernel.body, (statement) => {
-    if (statement.kind === 'loop') passes = Math.max(passes, Math.min(loopPasses, statement.limit));
-    if (statement.kind === 'range' && !isStatic[statement.id]) passes = Infinity;
-  });
-  return Math.max(1, total, Math.min(instanceWork, total * passes));
-}
+import { estimateWork } from '../../core/ir/walk.js';
 
 /**
- * How many times that work a warp of `width` threads does. They share out the `lanes` statements, but each
+ * How many times an instance's work a warp of `width` threads does. They share out the `lanes` statements, but each
  * runs all the rest, such as the objective.
  */
 export function repetitionInWarp(kernel: Kernel, width: number): number {

@@ -1,7 +1,7 @@
 /** exp, and the functions that are made of it. */
 import { real } from '../formula/tags.js';
 import type { Real } from '../trace/value.js';
-import { confine, type Format, odd, polynomial, subtractMultiple } from './format.js';
+import { confine, type Format, keepNaN, odd, polynomial, subtractMultiple } from './format.js';
 
 /** Past this, e^-x is lost beside 1 in every precision. */
 const saturation = 40;
@@ -18,7 +18,7 @@ function reach({ bits, largestExponent }: Format): [number, number] {
 }
 
 function fractionOf(format: Format, r: Real): Real {
-  return real`${r} + ${r}^2 * ${polynomial(format.exp, r)}`;
+  return format.pin(real`${r} + ${r}^2 * ${format.pin(polynomial(format.exp, r))}`);
 }
 
 function powerNear(format: Format, x: Real): Real {
@@ -29,25 +29,21 @@ function reduce(format: Format, x: Real): Reduced {
   const [low, high] = reach(format);
   const k = powerNear(format, x);
   const inside = format.ieee ? real`clamp(${x}, ${low}, ${high})` : confine(x, low, high);
-  return { k, fraction: fractionOf(format, subtractMultiple(inside, k, format.ln2)) };
+  return { k, fraction: fractionOf(format, subtractMultiple(format, inside, k, format.ln2)) };
 }
 
 /** y × 2^k in two steps, which reach the subnormal numbers and infinity with a single rounding. */
-function scale(y: Real, k: Real): Real {
+function scale({ pin }: Format, y: Real, k: Real): Real {
   const half = real`floor(${k} / 2)`;
-  return real`${y} * powerOfTwo(${half}) * powerOfTwo(${k} - ${half})`;
+  return real`${pin(real`${y} * powerOfTwo(${half})`)} * powerOfTwo(${k} - ${half})`;
 }
 
 /** (1 + fraction) × 2^k, or infinity where that overflows. */
 function assemble(format: Format, { k, fraction }: Reduced): Real {
   const mantissa = real`1 + ${fraction}`;
-  const y = scale(mantissa, k);
+  const y = scale(format, mantissa, k);
   if (format.ieee) return y;
   return real`(${mantissa} < 1 ? ${k} - 1 : ${k}) > ${format.largestExponent} ? ${Infinity} : ${y}`;
-}
-
-function keepNaN(format: Format, x: Real, y: Real): Real {
-  return format.ieee ? y : real`isNaN(${x}) ? ${x} : ${y}`;
 }
 
 export function exp(format: Format, x: Real): Real {
@@ -57,8 +53,10 @@ export function exp(format: Format, x: Real): Real {
 /** exp(head + tail), for finite parts whose sum has more digits than one number holds. */
 export function expOfSum(format: Format, head: Real, tail: Real): Real {
   const k = powerNear(format, real`${head} + ${tail}`);
-  const [ln2Head, ln2Tail] = format.ln2;
-  const r = real`clamp((${head} - ${k} * ${ln2Head}) + (${tail} - ${k} * ${ln2Tail}), -0.5, 0.5)`;
+  const [high, low] = [head, tail].map((part, place) =>
+    subtractMultiple(format, part, k, [format.ln2[place]]),
+  );
+  const r = real`clamp(${high} + ${low}, -0.5, 0.5)`;
   return assemble(format, { k, fraction: fractionOf(format, r) });
 }
 
@@ -66,7 +64,7 @@ export function expOfSum(format: Format, head: Real, tail: Real): Real {
 function smallExpm1(format: Format, x: Real): Real {
   const { k, fraction } = reduce(format, x);
   const power = real`powerOfTwo(clamp(${k}, -100, 100))`;
-  return real`${power} * ${fraction} + (${power} - 1)`;
+  return format.pin(real`${power} * ${fraction} + ${format.pin(real`${power} - 1`)}`);
 }
 
 export function expm1(format: Format, x: Real): Real {

@@ -10,12 +10,16 @@ export interface Format extends Coefficients {
   readonly largestExponent: number;
   /** Whether every device that has this precision follows IEEE 754, so that infinities and NaN need no `select`. */
   readonly ieee: boolean;
+  /** Marks a value that must be rounded as it stands, where the compiler may reassociate. */
+  readonly pin: (x: Real) => Real;
 }
 
+const same = (x: Real): Real => x;
+
 export const formats: Readonly<Record<Precision, Format>> = {
-  f64: { ...coefficients.f64, bits: 53, largestExponent: 1023, ieee: true },
-  f32: { ...coefficients.f32, bits: 24, largestExponent: 127, ieee: false },
-  f32x2: { ...coefficients.f32x2, bits: 45, largestExponent: 127, ieee: false },
+  f64: { ...coefficients.f64, bits: 53, largestExponent: 1023, ieee: true, pin: same },
+  f32: { ...coefficients.f32, bits: 24, largestExponent: 127, ieee: false, pin: same },
+  f32x2: { ...coefficients.f32x2, bits: 45, largestExponent: 127, ieee: false, pin: same },
 };
 
 /** Horner's rule in x², over pairs of terms. That halves its latency, and needs fewer registers than Estrin's scheme. */
@@ -27,8 +31,18 @@ export function polynomial(terms: readonly Real[], x: Real): Real {
 }
 
 /** x - k × constant, after Cody and Waite. */
-export function subtractMultiple(x: Real, k: Real, pieces: readonly number[]): Real {
-  return pieces.reduce<Real>((rest, piece) => real`${rest} - ${k} * ${piece}`, x);
+export function subtractMultiple({ pin }: Format, x: Real, k: Real, pieces: readonly number[]): Real {
+  return pieces.reduce<Real>((rest, piece) => pin(real`${rest} - ${k} * ${piece}`), x);
+}
+
+/** The sum from left to right. */
+export function sumInOrder({ pin }: Format, ...terms: Real[]): Real {
+  return terms.reduce((sum, term) => pin(real`${sum} + ${term}`));
+}
+
+/** `y`, or NaN for a NaN `x`. Outside IEEE 754, a comparison with NaN may come out either way. */
+export function keepNaN(format: Format, x: Real, y: Real): Real {
+  return format.ieee ? y : real`isNaN(${x}) ? ${x} : ${y}`;
 }
 
 /** Unlike `clamp`, it turns NaN into `low`, so that the result is safe for `exponent` and `powerOfTwo`. */

@@ -5,6 +5,7 @@
 import { real } from '../formula/tags.js';
 import type { Elementary } from '../ir/operations.js';
 import type { Precision } from '../ir/precision.js';
+import { pin } from '../trace/pin.js';
 import type { Real } from '../trace/value.js';
 import { cosh, exp, expm1, sinh, tanh } from './exponential.js';
 import { type Format, formats } from './format.js';
@@ -12,10 +13,14 @@ import { acosh, asinh, atanh, log, log1p } from './logarithm.js';
 import { cbrt, pow } from './power.js';
 import { acos, asin, atan, atan2, cos, sin, tan } from './trigonometric.js';
 
-export type Expansion = (precision: Precision, a: Real, b: Real) => Real;
+/** `pinned` is for a shader. It matters only in f32, since each operation of f32x2 pins its own roundings. */
+export type Expansion = (precision: Precision, a: Real, b: Real, pinned?: boolean) => Real;
 
 function byPrecision(expand: (format: Format, a: Real, b: Real) => Real): Expansion {
-  return (precision, a, b) => expand(formats[precision], a, b);
+  return (precision, a, b = 0, pinned = false) =>
+    pinned && precision === 'f32'
+      ? expand({ ...formats.f32, pin }, pin(a), pin(b))
+      : expand(formats[precision], a, b);
 }
 
 export const expansions: Readonly<Record<Elementary, Expansion>> = {

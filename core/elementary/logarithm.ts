@@ -1,7 +1,7 @@
 /** log, and the functions that are made of it. */
 import { real } from '../formula/tags.js';
 import type { Real } from '../trace/value.js';
-import { confine, type Format, odd, polynomial } from './format.js';
+import { confine, type Format, keepNaN, odd, polynomial } from './format.js';
 
 /** x = 2^k (1 + f), with 1 + f between √½ and √2. */
 export interface Decomposed {
@@ -10,13 +10,13 @@ export interface Decomposed {
 }
 
 /** For a positive, finite x. Any other gives harmless numbers. */
-export function decompose({ largestExponent, bits }: Format, x: Real): Decomposed {
+export function decompose({ largestExponent, bits, pin }: Format, x: Real): Decomposed {
   // Moving away from both ends makes subnormal numbers normal, and keeps 2^-exponent normal too.
   const shift = real`${x} < 1 ? ${bits} : -2`;
   const moved = real`${x} * (${x} < 1 ? ${2 ** bits} : 0.25)`;
   const safe = confine(moved, 2 ** (1 - largestExponent), 2 ** (largestExponent - 1));
   const power = real`exponent(${safe} * ${Math.SQRT2})`;
-  return { k: real`${power} - ${shift}`, f: real`${safe} * powerOfTwo(-${power}) - 1` };
+  return { k: real`${power} - ${shift}`, f: pin(real`${safe} * powerOfTwo(-${power}) - 1`) };
 }
 
 /** With s = f / (2 + f), log(1 + f) = 2s + s × this. */
@@ -25,10 +25,12 @@ export function seriesOf(format: Format, s: Real): Real {
 }
 
 function combine(format: Format, { k, f }: Decomposed): Real {
+  const { pin } = format;
   const [ln2Head, ln2Tail] = format.ln2;
   const s = real`${f} / (2 + ${f})`;
   // 2s = f - sf, which leaves the rounding of s in a small term.
-  return real`${k} * ${ln2Head} + ((${f} + ${k} * ${ln2Tail}) - ${s} * (${f} - ${seriesOf(format, s)}))`;
+  const rest = real`${pin(real`${f} + ${k} * ${ln2Tail}`)} - ${s} * (${f} - ${seriesOf(format, s)})`;
+  return real`${k} * ${ln2Head} + ${pin(rest)}`;
 }
 
 /** `y` where log x is finite. */
@@ -37,7 +39,7 @@ function withinDomain(x: Real, y: Real): Real {
 }
 
 export function log(format: Format, x: Real): Real {
-  return withinDomain(x, combine(format, decompose(format, x)));
+  return keepNaN(format, x, withinDomain(x, combine(format, decompose(format, x))));
 }
 
 export function log1p(format: Format, x: Real): Real {
@@ -60,7 +62,7 @@ export function asinh(format: Format, x: Real): Real {
 }
 
 export function acosh(format: Format, x: Real): Real {
-  const t = real`${x} - 1`;
+  const t = format.pin(real`${x} - 1`);
   return real`${x} < 1 ? ${NaN} : ${inverseHyperbolic(format, x, real`${t} + sqrt(2 * ${t} + ${t}^2)`)}`;
 }
 

@@ -2,14 +2,14 @@
 import { holds, real } from '../formula/tags.js';
 import type { Real } from '../trace/value.js';
 import { exp, expOfSum } from './exponential.js';
-import { confine, type Format, isNegative, odd } from './format.js';
+import { confine, type Format, isNegative, odd, sumInOrder } from './format.js';
 import { decompose, log, seriesOf } from './logarithm.js';
 
 /** Literal exponents such as 1.5 and -0.5, up to this size, become a square root and products. */
 const largestRootedPower = 3.5;
 
 /** The leading bits of x: so few that the product of two heads is exact. */
-function headOf({ bits, ieee }: Format, x: Real): Real {
+function headOf({ bits, ieee, pin }: Format, x: Real): Real {
   const kept = Math.floor(bits / 2) - 1;
   if (ieee) {
     const spread = real`${x} * ${2 ** (bits - kept) + 1}`;
@@ -17,21 +17,23 @@ function headOf({ bits, ieee }: Format, x: Real): Real {
   }
   // Veltkamp's split, above, needs correct rounding and a compiler that does not reassociate.
   const unit = real`exponent(${confine(real`abs(${x})`, 2 ** -100, 2 ** 100)}) - ${kept - 1}`;
-  return real`round(${x} * powerOfTwo(-${unit})) * powerOfTwo(${unit})`;
+  return pin(real`round(${pin(x)} * powerOfTwo(-${unit})) * powerOfTwo(${unit})`);
 }
 
 /** log x as head + tail. pow multiplies the error of the logarithm by up to 700, so it needs the extra digits. */
 function longLog(format: Format, x: Real): [Real, Real] {
+  const { pin } = format;
   const { k, f } = decompose(format, x);
   const inverse = real`1 / (2 + ${f})`;
   const rough = real`${f} * ${inverse}`;
   const [sHead, fHead] = [headOf(format, rough), headOf(format, f)];
-  const sTail = real`(${f} - 2 * ${sHead} - ${sHead} * ${fHead} - ${sHead} * (${f} - ${fHead})) * ${inverse}`;
+  const taken = [2, fHead, pin(real`${f} - ${fHead}`)].map((part) => real`-(${sHead} * ${part})`);
+  const sTail = real`${sumInOrder(format, f, ...taken)} * ${inverse}`;
   const s = real`${sHead} + ${sTail}`;
   const whole = real`${k} * ${format.ln2[0]}`;
-  const small = real`2 * ${sTail} + ${k} * ${format.ln2[1]} + ${s} * ${seriesOf(format, s)}`;
+  const small = pin(real`2 * ${sTail} + ${k} * ${format.ln2[1]} + ${pin(s)} * ${seriesOf(format, pin(s))}`);
   const head = headOf(format, real`${whole} + 2 * ${sHead} + ${small}`);
-  return [head, real`${whole} - ${head} + 2 * ${sHead} + ${small}`];
+  return [head, sumInOrder(format, whole, real`-${head}`, real`2 * ${sHead}`, small)];
 }
 
 /** For a positive, finite base. */
@@ -45,7 +47,7 @@ function positivePower(format: Format, base: Real, b: Real): Real {
   const exponent = confine(b, -largest, largest);
   const exponentHead = headOf(format, exponent);
   const [head, tail] = longLog(format, base);
-  const rest = real`(${exponent} - ${exponentHead}) * ${head} + ${exponent} * ${tail}`;
+  const rest = format.pin(real`(${exponent} - ${exponentHead}) * ${head} + ${exponent} * ${tail}`);
   return expOfSum(format, real`${exponentHead} * ${head}`, rest);
 }
 
@@ -58,13 +60,14 @@ export function pow(format: Format, a: Real, b: Real): Real {
   const flips = holds`isFinite(${b}) && ${b} - 2 * floor(${b} / 2) == 1 && ${isNegative(a)}`;
   const complex = holds`${a} < 0 && isFinite(${a}) && !${whole}`;
   const undecided = holds`isNaN(${a}) || isNaN(${b}) || (${base} == 1 && !isFinite(${b}))`;
-  return real`${b} == 0 ? 1 : ${complex} || ${undecided} ? ${NaN} : ${flips} ? -${magnitude} : ${magnitude}`;
+  const isZeroth = format.ieee ? holds`${b} == 0` : holds`${b} == 0 && !isNaN(${b})`;
+  return real`${isZeroth} ? 1 : ${complex} || ${undecided} ? ${NaN} : ${flips} ? -${magnitude} : ${magnitude}`;
 }
 
 export function cbrt(format: Format, x: Real): Real {
   const size = real`abs(${x})`;
   const rough = exp(format, real`${log(format, size)} * ${1 / 3}`);
   // A Newton step removes the error that exp made of the logarithm's rounding.
-  const root = real`${rough} - (${rough} - ${size} / ${rough}^2) * ${1 / 3}`;
+  const root = real`${rough} - ${format.pin(real`${rough} - ${size} / ${rough}^2`)} * ${1 / 3}`;
   return odd(x, real`isFinite(${x}) ? ${root} : ${size}`);
 }

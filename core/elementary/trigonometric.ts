@@ -11,7 +11,7 @@ function sineAndCosine(format: Format, x: Real): [Real, Real] {
   const angle = format.ieee ? x : confine(x, -(2 ** format.bits), 2 ** format.bits);
   // Unlike `round`, this never gives -0, which would cost sin(-0) its sign.
   const k = real`floor(${angle} * ${2 / Math.PI} + 0.5)`;
-  const r = real`clamp(${subtractMultiple(angle, k, format.halfPi)}, -0.8, 0.8)`;
+  const r = real`clamp(${subtractMultiple(format, angle, k, format.halfPi)}, -0.8, 0.8)`;
   const z = real`${r}^2`;
   const sine = real`${r} * (1 + ${z} * ${polynomial(format.sin, z)})`;
   const cosine = real`1 + ${z} * ${polynomial(format.cos, z)}`;
@@ -57,7 +57,7 @@ function angleOf(format: Format, rise: Real, run: Real, leftward: Bool): Real {
     offset = real`${mirrored} ? -${offset} : ${offset}`;
   }
   const [head, tail] = format.quarterPi;
-  return real`${eighths} * ${head} + (${offset} + ${eighths} * ${tail})`;
+  return real`${eighths} * ${head} + ${format.pin(real`${offset} + ${eighths} * ${tail}`)}`;
 }
 
 export function atan(format: Format, x: Real): Real {

@@ -3,8 +3,8 @@
  * the other operations to about 2^-45 of their result. Below 2^-102 the low part underflows, and digits go.
  */
 import { holds, real } from '../formula/tags.js';
-import { apply } from '../trace/apply.js';
-import { type Bool, type Int, type Real, Value } from '../trace/value.js';
+import { pin } from '../trace/pin.js';
+import { type Bool, type Real, Value } from '../trace/value.js';
 
 /** `high` is the number rounded to f32, and `low` is the rest. Beside an infinity or NaN, `low` is 0. */
 export interface Pair {
@@ -60,104 +60,91 @@ function isInfiniteOrNaN({ high }: Pair): boolean {
   return typeof high === 'number' && !Number.isFinite(high);
 }
 
-/** The operations that recover a rounding error, and so must keep a compiler from simplifying it to zero. */
-export class PairArithmetic {
-  private readonly ones: readonly Real[];
+/**
+ * The operations from here on recover a rounding error, which a compiler that reassociates would simplify to zero.
+ * So every rounding that matters is pinned.
+ */
+export function add(a: Pair, b: Pair): Pair {
+  if (isInfiniteOrNaN(a) || isInfiniteOrNaN(b)) return single(real`${a.high} + ${b.high}`);
+  const sum = pin(real`${a.high} + ${b.high}`);
+  const ofB = pin(real`${sum} - ${a.high}`);
+  const ofA = pin(real`${sum} - ${ofB}`);
+  const error = real`${pin(real`${a.high} - ${ofA}`)} + ${pin(real`${b.high} - ${ofB}`)}`;
+  return normalize(sum, real`${error} + (${a.low} + ${b.low})`);
+}
 
-  /**
-   * Shader compilers may reassociate and contract. A product with a 1 that they cannot know pins a rounding,
-   * and leaves a structural zero as it is. These come from the instance's number, which is below 2^24, so they
-   * take no buffer. There are two, so that a sum of pinned terms has no common factor to take out.
-   */
-  constructor(instance: Int) {
-    this.ones = [2 ** -28, 2 ** -29].map((scale) => real`floor(${instance} * ${scale}) + 1`);
-  }
+export function multiply(a: Pair, b: Pair): Pair {
+  if (isInfiniteOrNaN(a) || isInfiniteOrNaN(b)) return single(real`${a.high} * ${b.high}`);
+  if (isPowerOfTwo(b)) return scale(a, b.high);
+  if (isPowerOfTwo(a)) return scale(b, a.high);
+  const { high, low } = product(a.high, b.high);
+  return normalize(high, real`${low} + (${a.high} * ${b.low} + ${a.low} * ${b.high})`);
+}
 
-  add(a: Pair, b: Pair): Pair {
-    if (isInfiniteOrNaN(a) || isInfiniteOrNaN(b)) return single(real`${a.high} + ${b.high}`);
-    const sum = this.pin(real`${a.high} + ${b.high}`);
-    const ofB = this.pin(real`${sum} - ${a.high}`, 1);
-    const ofA = this.pin(real`${sum} - ${ofB}`);
-    const error = real`${this.pin(real`${a.high} - ${ofA}`)} + ${this.pin(real`${b.high} - ${ofB}`, 1)}`;
-    return this.normalize(sum, real`${error} + (${a.low} + ${b.low})`);
-  }
+/** One correction by the exact remainder, so the first quotient need not be correctly rounded. */
+export function divide(a: Pair, b: Pair): Pair {
+  const rough = real`${a.high} / ${b.high}`;
+  if (isInfiniteOrNaN(a) || isInfiniteOrNaN(b) || a.high === 0 || b.high === 0) return single(rough);
+  const quotient = pin(rough);
+  const rest = remainder(a, quotient, b.high);
+  return normalize(quotient, real`(${rest} - ${quotient} * ${b.low}) / ${b.high}`);
+}
 
-  multiply(a: Pair, b: Pair): Pair {
-    if (isInfiniteOrNaN(a) || isInfiniteOrNaN(b)) return single(real`${a.high} * ${b.high}`);
-    if (isPowerOfTwo(b)) return scale(a, b.high);
-    if (isPowerOfTwo(a)) return scale(b, a.high);
-    const { high, low } = this.product(a.high, b.high);
-    return this.normalize(high, real`${low} + (${a.high} * ${b.low} + ${a.low} * ${b.high})`);
-  }
+export function squareRoot(a: Pair): Pair {
+  const root = pin(real`sqrt(${a.high})`);
+  return normalize(root, real`${remainder(a, root, root)} / max(2 * ${root}, ${2 ** -100})`);
+}
 
-  /** One correction by the exact remainder, so the first quotient need not be correctly rounded. */
-  divide(a: Pair, b: Pair): Pair {
-    const rough = real`${a.high} / ${b.high}`;
-    if (isInfiniteOrNaN(a) || isInfiniteOrNaN(b) || a.high === 0 || b.high === 0) return single(rough);
-    const quotient = this.pin(rough);
-    const rest = this.remainder(a, quotient, b.high);
-    return this.normalize(quotient, real`(${rest} - ${quotient} * ${b.low}) / ${b.high}`);
-  }
+export function floor({ high, low }: Pair): Pair {
+  const whole = real`floor(${high})`;
+  return low === 0 ? single(whole) : normalize(whole, real`${whole} == ${high} ? floor(${low}) : 0`);
+}
 
-  squareRoot(a: Pair): Pair {
-    const root = this.pin(real`sqrt(${a.high})`);
-    return this.normalize(root, real`${this.remainder(a, root, root)} / max(2 * ${root}, ${2 ** -100})`);
-  }
+export function round({ high, low }: Pair): Pair {
+  const nearest = real`round(${high})`;
+  if (low === 0) return single(nearest);
+  const falseTie = holds`abs(${nearest} - ${high}) == 0.5 && ${low} != 0`;
+  const whole = real`${falseTie} ? ${high} + (${low} < 0 ? -0.5 : 0.5) : ${nearest}`;
+  return normalize(whole, real`${nearest} == ${high} ? round(${low}) : 0`);
+}
 
-  floor({ high, low }: Pair): Pair {
-    const whole = real`floor(${high})`;
-    return low === 0 ? single(whole) : this.normalize(whole, real`${whole} == ${high} ? floor(${low}) : 0`);
-  }
+/** The pair of rough + correction. A correction means nothing past an overflow, so then `rough` stands alone. */
+function normalize(rough: Real, loose: Real): Pair {
+  const correction = pin(loose);
+  const high = pin(real`${rough} + ${correction}`);
+  const low = real`${correction} - ${pin(real`${high} - ${rough}`)}`;
+  return choose(holds`isFinite(${high})`, { high, low }, single(rough));
+}
 
-  round({ high, low }: Pair): Pair {
-    const nearest = real`round(${high})`;
-    if (low === 0) return single(nearest);
-    const falseTie = holds`abs(${nearest} - ${high}) == 0.5 && ${low} != 0`;
-    const whole = real`${falseTie} ? ${high} + (${low} < 0 ? -0.5 : 0.5) : ${nearest}`;
-    return this.normalize(whole, real`${nearest} == ${high} ? round(${low}) : 0`);
+/** Two halves of 12 bits. Veltkamp's split scales up by 4097, which overflows near `huge`; this one scales down. */
+function halves(x: Real): [Real, Real] {
+  if (typeof x === 'number') {
+    const head = (Math.fround(x + x / 4096) - x) * 4096;
+    return Number.isFinite(head) ? [head, x - head] : [x, 0];
   }
+  const spread = pin(real`${x} + ${x} * ${2 ** -12}`);
+  const head = pin(real`${pin(real`${spread} - ${x}`)} * ${2 ** 12}`);
+  return [head, pin(real`${x} - ${head}`)];
+}
 
-  private pin(x: Real, which = 0): Real {
-    return apply('mul', x, this.ones[which]);
-  }
+/** a × b exactly. Every partial product is exact, so fusing one into its sum changes nothing. */
+function product(a: Real, b: Real): Pair {
+  const [[aHead, aTail], [bHead, bTail]] = [halves(a), halves(b)];
+  const high = pin(real`${a} * ${b}`);
+  let error = pin(real`${aHead} * ${bHead} - ${high}`);
+  error = pin(real`${error} + ${aHead} * ${bTail}`);
+  error = pin(real`${error} + ${aTail} * ${bHead}`);
+  return { high, low: real`${error} + ${aTail} * ${bTail}` };
+}
 
-  /** The pair of rough + correction. A correction means nothing past an overflow, so then `rough` stands alone. */
-  private normalize(rough: Real, correction: Real): Pair {
-    const high = this.pin(real`${rough} + ${correction}`, 1);
-    const low = real`${correction} - ${this.pin(real`${high} - ${rough}`)}`;
-    return choose(holds`isFinite(${high})`, { high, low }, single(rough));
-  }
-
-  /** Two halves of 12 bits. Veltkamp's split scales up by 4097, which overflows near `huge`; this one scales down. */
-  private halves(x: Real): [Real, Real] {
-    if (typeof x === 'number') {
-      const head = (Math.fround(x + x / 4096) - x) * 4096;
-      return Number.isFinite(head) ? [head, x - head] : [x, 0];
-    }
-    const spread = this.pin(real`${x} + ${x} * ${this.pin(2 ** -12, 1)}`);
-    const head = real`(${spread} - ${x}) * ${this.pin(2 ** 12, 1)}`;
-    return [head, real`${x} - ${head}`];
-  }
-
-  /** a × b exactly. Every partial product is exact, so fusing one into its sum changes nothing. */
-  private product(a: Real, b: Real): Pair {
-    const [[aHead, aTail], [bHead, bTail]] = [this.halves(a), this.halves(b)];
-    const high = this.pin(real`${a} * ${b}`);
-    let error = this.pin(real`${aHead} * ${bHead} - ${high}`, 1);
-    if (bTail !== 0) error = this.pin(real`${error} + ${aHead} * ${bTail}`);
-    if (aTail !== 0) error = this.pin(real`${error} + ${aTail} * ${bHead}`, 1);
-    return { high, low: real`${error} + ${aTail} * ${bTail}` };
-  }
-
-  /** a - x × y, where the two nearly cancel. */
-  private remainder(a: Pair, x: Real, y: Real): Real {
-    const { high, low } = this.product(x, y);
-    return real`${this.pin(real`${a.high} - ${high}`)} - ${low} + ${a.low}`;
-  }
+/** a - x × y, where the two nearly cancel. */
+function remainder(a: Pair, x: Real, y: Real): Real {
+  const { high, low } = product(x, y);
+  return real`${pin(real`${a.high} - ${high}`)} - ${low} + ${a.low}`;
 }
 
 function scale(a: Pair, power: Real): Pair {
-  const [high, low] = [real`${a.high} * ${power}`, real`${a.low} * ${power}`];
+  const [high, low] = [a.high, a.low].map((part) => pin(real`${part} * ${power}`));
   const shrinks = typeof power === 'number' && Math.abs(power) <= 1;
   return { high, low: shrinks ? low : real`isFinite(${high}) ? ${low} : 0` };
 }

@@ -12,17 +12,22 @@ import type {
 import { apply } from '../trace/apply.js';
 import type { Bool, Int, Real } from '../trace/value.js';
 import {
+  add,
   choose,
+  divide,
   exponentOf,
+  floor,
   isEqual,
   isLess,
   isLessOrEqual,
   lowPartOf,
   magnitude,
+  multiply,
   negate,
   type Pair,
-  PairArithmetic,
+  round,
   single,
+  squareRoot,
 } from './double-single-arithmetic.js';
 import { expandElementary } from './expand-elementary.js';
 import { Rewriter } from './rewriter.js';
@@ -32,7 +37,6 @@ export const doubleSingleGrowth = 12;
 
 /** The base class's `values` and `locals` hold the high parts. */
 class DoubleSingle extends Rewriter {
-  private readonly arithmetic = new PairArithmetic(this.recorder.instance);
   private readonly lows: Real[] = [];
   private readonly lowLocals: LocalId[] = [];
 
@@ -134,20 +138,19 @@ class DoubleSingle extends Rewriter {
     else if (op === 'less') this.values[id] = isLess(a, b);
     else if (op === 'lessOrEqual') this.values[id] = isLessOrEqual(a, b);
     else if (op === 'equal') this.values[id] = isEqual(a, b);
-    else this.values[id] = apply(op, op === 'toInt' ? this.arithmetic.floor(a).high : a.high);
+    else this.values[id] = apply(op, op === 'toInt' ? floor(a).high : a.high);
   }
 
   private compute(op: Operation, a: Pair, b: Pair): Pair {
-    const { arithmetic } = this;
     switch (op) {
       case 'add':
-        return arithmetic.add(a, b);
+        return add(a, b);
       case 'sub':
-        return arithmetic.add(a, negate(b));
+        return add(a, negate(b));
       case 'mul':
-        return arithmetic.multiply(a, b);
+        return multiply(a, b);
       case 'div':
-        return arithmetic.divide(a, b);
+        return divide(a, b);
       case 'neg':
         return negate(a);
       case 'abs':
@@ -157,11 +160,11 @@ class DoubleSingle extends Rewriter {
       case 'max':
         return choose(isLess(a, b), b, a);
       case 'sqrt':
-        return arithmetic.squareRoot(a);
+        return squareRoot(a);
       case 'floor':
-        return arithmetic.floor(a);
+        return floor(a);
       case 'round':
-        return arithmetic.round(a);
+        return round(a);
       case 'exponent':
         return exponentOf(a);
       default:

@@ -28,6 +28,45 @@ describeWith(chromium, 'WebGL 2 in Chromium', () => {
     for (const entry of x) expect(entry).toBeCloseTo(0.3, digits);
   });
 
+  test('a shader compiles in the background, where the context can do that', async () => {
+    const { x, polls, early } = await page.evaluate(async () => {
+      const { prototype } = WebGL2RenderingContext;
+      const { getExtension, getProgramParameter, getAttribLocation } = prototype;
+      const COMPLETION_STATUS_KHR = 0x91b1;
+      const waits = new Map();
+      let early = 0;
+      // The software driver need not have the extension, so here each program takes three polls.
+      Object.assign(prototype, {
+        getExtension(name) {
+          return name === 'KHR_parallel_shader_compile'
+            ? { COMPLETION_STATUS_KHR }
+            : getExtension.call(this, name);
+        },
+        getProgramParameter(program, name) {
+          if (name !== COMPLETION_STATUS_KHR) return getProgramParameter.call(this, program, name);
+          return waits.set(program, (waits.get(program) ?? 0) + 1).get(program) >= 3;
+        },
+        getAttribLocation(program, name) {
+          const isSolver = this.getAttachedShaders(program).some((shader) =>
+            this.getShaderSource(shader).includes('runInstance'),
+          );
+          if (isSolver && waits.get(program) !== 3) early++;
+          return getAttribLocation.call(this, program, name);
+        },
+      });
+      try {
+        const { x } = await (
+          await load('/warptron.js')
+        ).minimize('(x[0] - 3)^2', { start: [0], backend: 'webgl' });
+        return { x, polls: [...waits.values()], early };
+      } finally {
+        Object.assign(prototype, { getExtension, getProgramParameter, getAttribLocation });
+      }
+    });
+    expect(x[0]).toBeCloseTo(3, 4);
+    expect({ polls: new Set(polls), early }).toEqual({ polls: new Set([3]), early: 0 });
+  });
+
   test('a context that is really lost gives a BackendError', async () => {
     const outcome = await page.evaluate(async () => {
       const { createSolver, defineProblem } = await load('/warptron.js');

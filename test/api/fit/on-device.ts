@@ -6,7 +6,8 @@ import { expectClose, fitterFor, line, random, range, regression } from './suppo
 export function testFitsOn(options, { losses = ['squares', 'poisson', 'huber'], longFit = true } = {}) {
   const { normal, poisson, uniform } = random(6);
   const share = options.precision === 'f32' ? 2e-3 : 1e-5;
-  const name = Object.values(options).join(' ');
+  const backend = options.backend.name ?? options.backend;
+  const name = Object.values({ ...options, backend }).join(' ');
 
   test.each(losses)(`${name}: %s agrees with the CPU`, { timeout: 240_000 }, async (loss) => {
     const t = range(14, (k) => k / 2);
@@ -18,7 +19,7 @@ export function testFitsOn(options, { losses = ['squares', 'poisson', 'huber'], 
     const expected = await (await fitterFor(models.decay)).fit(batch, { loss });
     const fitter = await fitterFor(models.decay, options);
     const fits = await fitter.fit(batch, { loss });
-    expect(fitter.backend.name).toBe(options.backend);
+    expect(fitter.backend.name).toBe(backend);
     expect(range(6, (k) => fits.at(k).message)).toEqual(range(6, (k) => expected.at(k).message));
     const numbers = ({ parameters, standardErrors, rss }) => [
       ...parameters,

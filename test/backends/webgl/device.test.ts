@@ -85,8 +85,8 @@ describeWebgl('a WebGL device', () => {
   });
 
   test('names a refused shader, and goes on working', async () => {
-    const { build } = Driver.prototype;
-    vi.spyOn(Driver.prototype, 'build').mockImplementationOnce(function (shader) {
+    const { buildInBackground: build } = Driver.prototype;
+    vi.spyOn(Driver.prototype, 'buildInBackground').mockImplementationOnce(function (shader) {
       return build.call(this, { ...shader, source: `nonsense ${shader.source}` });
     });
     await expectBackendError(compile(), /refused kernel counting.*nonsense/s);

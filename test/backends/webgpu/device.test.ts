@@ -197,9 +197,35 @@ describeWith(swiftShader, 'a WebGPU device', () => {
       session.write('passes', [2]);
       const before = { ...traffic };
       await session.run(['add'], { repeat: 10 });
-      expect(traffic).toEqual({ ...before, dispatches: 40 });
+      expect(traffic).toEqual({ ...before, dispatches: before.dispatches + 40 });
       expect([...(await session.read('sum'))]).toEqual(Array.from({ length: 2001 }, (_, row) => 20 * row));
     });
+  });
+
+  test('sizes the dispatches of a solve by the iterations that each run asks for', async () => {
+    const { traffic, watch } = trafficMeter();
+    const [device, runs] = [await instrumented({ onDevice: watch }).open({}), []];
+    const compile = async (program) => {
+      const { info, allocate } = await device.compile(program);
+      const watched = (session, run = session.run.bind(session)) =>
+        Object.assign(session, {
+          async run(sequence, options) {
+            const before = traffic.dispatches;
+            await run(sequence, options);
+            runs.push({ work: options.instanceWork, dispatches: traffic.dispatches - before });
+          },
+        });
+      return { info, allocate: async (rows) => watched(await allocate(rows)) };
+    };
+    const backend = { name: 'webgpu', open: async () => ({ ...device, compile }) };
+    const solver = await createSolver(defineProblem({ variables: 1, objective: 'x[0]^20' }), { backend });
+    const count = 4096;
+    await solver.solve({ count, start: [50] }, { tolerance: 0, maxIterations: 25 });
+    await solver.dispose();
+    const [early, late] = runs;
+    expect(late.work / early.work).toBe(600 / 20);
+    expect(late.dispatches).toBeGreaterThan(early.dispatches);
+    for (const { work, dispatches } of runs) expect((work * count) / dispatches).toBeLessThanOrEqual(2 ** 30);
   });
 
   test('gives a warp shorter dispatches for what all its threads repeat, each in its own command buffer', async () => {

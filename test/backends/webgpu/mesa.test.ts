@@ -11,7 +11,9 @@ let gpu;
 const backend = instrumented({
   async source() {
     gpu ??= (await import('webgpu')).create(['backend=opengles']);
-    return gpu.requestAdapter({ featureLevel: 'compatibility' });
+    const adapter = await gpu.requestAdapter({ featureLevel: 'compatibility' });
+    // With no name, as in Firefox, only a trial can tell that it cuts loops.
+    return Object.defineProperty(adapter, 'info', { value: {} });
   },
 });
 

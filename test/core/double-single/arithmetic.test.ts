@@ -142,12 +142,12 @@ describe.each([referenceBackend, cpuBackend])('pairs on $name', (host) => {
   });
 });
 
-/** Cancels (x + y) - x and its kin, as a compiler with fast maths does. With `knowsOnes` it sees through the guards too. */
-function fastMaths(knowsOnes) {
+/** Cancels (x + y) - x and its kin, as a compiler with fast maths does. With `ignoresPins` it sees through the guards too. */
+function fastMaths(ignoresPins) {
   class Simplifier extends Rewriter {
     statement(statement) {
       const [a, b] = statement.args?.map((id) => this.values[id]) ?? [];
-      if (knowsOnes && statement.op === 'floor') this.values[statement.id] = 0;
+      if (ignoresPins && b === -Infinity) this.values[statement.id] = a;
       else if (statement.op === 'sub' && a.op === 'add' && a.args.includes(b))
         this.values[statement.id] = a.args[1 - a.args.indexOf(b)];
       else if (statement.op === 'sub' && b.op === 'sub' && b.args[0] === a)
