@@ -22,11 +22,11 @@ export function addBackendsCommand(program: Command): void {
     .option('--json', 'print the list or the report as JSON')
     .addHelpText('after', '\nExamples:\n  warptron backends --json\n  warptron backends --check')
     .action(async ({ json, check, runChecks }: Flags) => {
-      if (runChecks) return (await import('./backends/trials.js')).runChecks(runChecks);
+      if (runChecks) return (await import('./check/trials.js')).runChecks(runChecks);
       const { listBackends } = await import('../api/entries/index.js');
       const backends = await listBackends();
       if (check) {
-        const { checkBackends } = await import('./backends/check.js');
+        const { checkBackends } = await import('./check/report.js');
         return checkBackends(backends, {
           named: check === true ? undefined : check,
           version: program.version()!,

@@ -29,7 +29,7 @@ function inJavaScriptSyntax(text) {
 const cell = new Float32Array(1);
 const cellBits = new Int32Array(cell.buffer);
 const runtime = {
-  rounded: (a) => (Math.abs(a) < 2 ** -126 ? 0 * a : Math.fround(a)),
+  rounded: (a) => (Math.abs(a) < 2 ** -126 ? Math.fround(a / 2 ** 100) : Math.fround(a)),
   bitsOf: (a) => ((cell[0] = a), cellBits[0]),
   fromBits: (a) => ((cellBits[0] = a), cell[0]),
   nearest: (a) => (Math.round(a) - a === 0.5 ? 2 * Math.round(a / 2) : Math.round(a)),
