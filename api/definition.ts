@@ -1,6 +1,6 @@
 /** What users write to describe a problem, and its formulas, parsed and checked. */
 import { sumOfSquares } from '../algorithms/batch/root.js';
-import { differentiated, type Objective } from '../algorithms/tron/objective.js';
+import { differentiated, type Differentiated } from '../algorithms/tron/objective.js';
 import { FormulaError, InputError } from '../core/errors.js';
 import { defineBuffer, hessianOf, real, type Real, type Value } from '../core/index.js';
 import { Recorder } from '../core/trace/recorder.js';
@@ -78,7 +78,7 @@ type Recorded<Result> = (x: readonly Value[], p: readonly Real[]) => Result;
 
 export interface Formulas {
   /** What is minimised, so with its sign changed for `maximize`. */
-  readonly objective: (p: readonly Real[]) => Objective;
+  readonly objective: (p: readonly Real[]) => Differentiated;
   readonly maximize: boolean;
   readonly residuals?: Recorded<Real[]>;
   readonly constraints?: Recorded<Comparison[]>;

@@ -106,7 +106,7 @@ function summarize(
   const first = converged.length > 0 ? solved.at(converged[0]) : lowest;
   const isBeaten =
     lowest.status === 'unbounded' ||
-    cost(lowest.value) < cost(first.value) - 1e-6 * Math.max(1, Math.abs(first.value));
+    cost(lowest.value) < cost(first.value) - 1e-6 * Math.max(Math.abs(first.value), Math.abs(lowest.value));
   return { best: isBeaten ? lowest : first, minima, failures: solved.count - converged.length };
 }
 

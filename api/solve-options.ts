@@ -1,10 +1,10 @@
 import type { BatchOptions, Progress } from '../algorithms/batch/runner.js';
-import { mostIterations } from '../algorithms/tron/tron.js';
+import { automaticTolerance, mostIterations } from '../algorithms/tron/tron.js';
 import { InputError } from '../core/errors.js';
 import { checkWhole, describe } from './checks.js';
 
 export interface SolveOptions {
-  /** On the max-norm of the projected gradient. Default 1e-6. With 0, a solve goes to the limit of the precision. */
+  /** On the max-norm of the projected gradient. Left out, a test with no units decides. With 0, a solve goes to the limit of the precision. */
   readonly tolerance?: number;
   /** For each problem. Default 500. */
   readonly maxIterations?: number;
@@ -16,12 +16,12 @@ export interface SolveOptions {
 export const solveOptionKeys: readonly string[] = ['tolerance', 'maxIterations', 'signal', 'onProgress'];
 
 export function withDefaults({
-  tolerance = 1e-6,
+  tolerance,
   maxIterations = 500,
   signal,
   onProgress,
 }: SolveOptions): BatchOptions {
-  if (!Number.isFinite(tolerance) || tolerance < 0) {
+  if (tolerance !== undefined && !(Number.isFinite(tolerance) && tolerance >= 0)) {
     throw new InputError(`tolerance must be a finite number of at least 0, and is ${describe(tolerance)}.`);
   }
   if (signal !== undefined && typeof signal?.throwIfAborted !== 'function') {
@@ -31,5 +31,5 @@ export function withDefaults({
     throw new InputError(`onProgress must be a function, and is ${describe(onProgress)}.`);
   }
   const limit = maxIterations === Infinity ? mostIterations : checkWhole('maxIterations', maxIterations, 0);
-  return { tolerance, maxIterations: Math.min(limit, mostIterations), signal, onProgress };
+  return { tolerance: tolerance ?? automaticTolerance, maxIterations: Math.min(limit, mostIterations), signal, onProgress };
 }

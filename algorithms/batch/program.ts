@@ -9,6 +9,7 @@ import {
 } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
 import type { Objective } from '../tron/objective.js';
+import { typicalSizes } from '../tron/scaling.js';
 import { statusCodes } from '../tron/status.js';
 import { tron, type TronOptions } from '../tron/tron.js';
 
@@ -35,7 +36,7 @@ export function solutionBuffer(variables: number): BufferShape {
 export function solveKernel(
   variables: number,
   objectiveOf: (warp: Warp) => Objective,
-  overrides: Partial<TronOptions> = {},
+  overridesOf: (warp: Warp) => Partial<TronOptions> = () => ({}),
 ): KernelSource {
   const solution = solutionBuffer(variables);
   // The rest of a paused solve: four scalars and the weights. It never leaves the device.
@@ -45,6 +46,7 @@ export function solveKernel(
     const [start, lower, upper] = ['start', 'lower', 'upper'].map((name) =>
       warp.loadVector(defineBuffer(name, variables)),
     );
+    const typical = typicalSizes(warp, start, { lower, upper });
     const [saved, weights] = [Array.from({ length: 5 }, () => warp.variable(0)), warp.vector(0)];
     warp.when(resuming, () => {
       const entries = [warp.load(summary, summaryColumns.iterations), ...warp.loadRow(paused)];
@@ -60,7 +62,7 @@ export function solveKernel(
       objectiveOf(warp),
       start,
       { lower, upper },
-      { tolerance, maxIterations, pauseAfter, resume, ...overrides },
+      { tolerance, maxIterations, pauseAfter, resume, typical, ...overridesOf(warp) },
     );
 
     warp.storeVector(solution, result.x);

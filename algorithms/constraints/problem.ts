@@ -1,7 +1,7 @@
 /** A problem with constraints, as the augmented Lagrangian sees it. */
 import { real, type Real, type Value } from '../../core/index.js';
 import { reduceAsTree } from '../../core/ir/walk.js';
-import type { Objective } from '../tron/objective.js';
+import type { Differentiated } from '../tron/objective.js';
 
 export type Relation = '<=' | '>=' | '==';
 
@@ -11,7 +11,7 @@ export interface Sides {
 }
 
 export interface ConstrainedProblem {
-  readonly objective: Objective;
+  readonly objective: Differentiated;
   readonly relations: readonly Relation[];
   /** Records both sides of each constraint at a point, which is always in the box. */
   sides(x: readonly Value[]): readonly Sides[];

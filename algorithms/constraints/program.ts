@@ -60,6 +60,7 @@ function solve(warp: Warp, problem: ConstrainedProblem, resuming: Bool): void {
       maxIterations: mostIterations,
       pauseAfter: real`${state.phase} == ${phases.measuring} ? 0 : 1`,
       resume: state.checkpoint,
+      typical: lanewise`${state.lengths} > 0 ? ${state.lengths} : 1`,
     });
     const moved = holds`${maxNorm(warp, lanewise`${result.x} - ${state.x}`)} > 0`;
     copy(result.x, state.x);

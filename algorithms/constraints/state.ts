@@ -92,7 +92,7 @@ export class State {
   }
 
   /** Where TRON left off. */
-  get checkpoint(): Omit<Checkpoint, 'typical'> & { typical?: Vector } {
+  get checkpoint(): Checkpoint {
     const { radius, cauchyLength, shift, noise } = this.inner;
     return {
       iterations: this.iterations.get(),
@@ -101,7 +101,6 @@ export class State {
       shift: shift.get(),
       noise: noise.get(),
       weights: this.weights,
-      typical: this.lengths,
     };
   }
 

@@ -28,7 +28,7 @@ export function fitProgram(
         tolerance: warp.load(settings, 0, 0),
       }),
     // A Gauss-Newton Hessian has no negative curvature to follow.
-    { tolerance: 0, leaveSaddles: false, gaussNewton: true },
+    () => ({ tolerance: 0, leaveSaddles: false, linear: linearityOf(predict, parameters, inputs).linear }),
   );
   return defineProgram(precision, { solve, assess: assessKernel(parameters, predict, loss, arrangement) });
 }

@@ -5,6 +5,7 @@ import {
   real,
   type Real,
   type Scalar,
+  type Value,
   type Vector,
   type Warp,
 } from '../../core/index.js';
@@ -46,4 +47,9 @@ export function product(warp: Warp, A: Matrix, x: Vector): Vector {
   const y = warp.vector();
   gemv(warp, 1, A, x, 0, y);
   return y;
+}
+
+/** Visits the lower triangle of a matrix, each lane its own row. */
+export function eachLowerEntry(warp: Warp, visit: (row: Value, column: Value) => void): void {
+  warp.eachLane((row) => warp.range(0, real`${row} + 1`, (column) => visit(row, column)));
 }

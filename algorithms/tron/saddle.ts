@@ -12,12 +12,16 @@ import {
   type Vector,
   type Warp,
 } from '../../core/index.js';
-import type { Box } from './geometry.js';
+import { copy } from '../linear/blas.js';
+import { type Box, project } from './geometry.js';
+import type { Model } from './model.js';
 import type { State } from './state.js';
 
 const goldenRatio = (1 + Math.sqrt(5)) / 2;
 const faintness = 1e-3;
 const noiseMargin = 4;
+/** A blind probe gives up at this share of the variables' size. */
+const shortestBlindStep = 1e-3;
 
 /** 1 for each variable that no bound holds in place. A slope no larger than the noise of the others holds nothing. */
 export function looseVariables({ box, gradient, weights, noise, options }: State): Vector {
@@ -25,9 +29,15 @@ export function looseVariables({ box, gradient, weights, noise, options }: State
   return lanewise`${box.lower} < ${box.upper} && abs(${gradient}) <= ${faint} ? 1 : 0`;
 }
 
-/** The radius of a step of about 1, or of the variables' own size. */
-export function probeRadius(warp: Warp, x: Vector, weights: Vector, loose: Vector): Real {
-  return real`sqrt(${warp.reduce('max', lanewise`${loose} * ${weights} * max(${x}^2, 1)`)})`;
+/** The radius of a step of the variables' own size. */
+export function probeRadius(warp: Warp, sizes: Vector, weights: Vector, loose: Vector): Real {
+  return real`sqrt(${warp.reduce('max', lanewise`${loose} * ${weights} * ${sizes} * ${sizes}`)})`;
+}
+
+/** Unrelated numbers near 1. */
+function genericDirection(warp: Warp): Vector {
+  const spread = warp.vector((lane) => real`toReal(${lane} + 1) * ${goldenRatio}`);
+  return lanewise`0.5 + ${spread} - floor(${spread})`;
 }
 
 /** It leads into the box from a bound, and elsewhere downhill. */
@@ -40,8 +50,7 @@ export function probeGradient(
   loose: Vector,
   radius: Real,
 ): Vector {
-  const spread = warp.vector((lane) => real`toReal(${lane} + 1) * ${goldenRatio}`);
-  const size = lanewise`${loose} * ${faintness} * ${radius} * sqrt(${weights}) * (0.5 + ${spread} - floor(${spread}))`;
+  const size = lanewise`${loose} * ${faintness} * ${radius} * sqrt(${weights}) * ${genericDirection(warp)}`;
   return lanewise`${x} >= ${box.upper} || (${x} > ${box.lower} && ${gradient} > 0) ? ${size} : -${size}`;
 }
 
@@ -55,4 +64,24 @@ export function isWayOut(
 ): Bool {
   const { epsilon } = warp.format;
   return holds`${curvature} < ${-Math.sqrt(epsilon)} * ${length}^2 && ${reduction} > ${epsilon} * abs(${value})`;
+}
+
+/**
+ * A variable with neither slope nor curvature may sit on a cone's tip or an inflection, where only values tell.
+ * Proposes a step of such variables, to either side in turn as the radius shrinks, and returns whether it did.
+ */
+export function probeBlindly(state: State, { x, box, hessian, weights, radius }: Model): Bool {
+  const { warp, sizes, iterations } = state;
+  const loose = looseVariables(state);
+  const blind = warp.vector((lane) => real`${hessian.at(lane, lane)} == 0 ? ${loose.at(lane)} : 0`);
+  const share = real`${radius} / max(${probeRadius(warp, sizes, weights, loose)}, ${warp.format.tiny})`;
+  const isWorthTrying = holds`${warp.reduce('max', blind)} > 0 && ${share} > ${shortestBlindStep}`;
+  warp.when(isWorthTrying, () => {
+    const side = real`${iterations} == 2 * floor(${iterations} / 2) ? 1 : -1`;
+    const sign = lanewise`${x} <= ${box.lower} ? 1 : ${x} >= ${box.upper} ? -1 : ${side}`;
+    const step = lanewise`${blind} * ${sign} * ${sizes} * ${genericDirection(warp)}`;
+    copy(project(x, box, real`min(${share}, 1)`, step), state.trial);
+    state.forecast.recordBlind(radius);
+  });
+  return isWorthTrying;
 }

@@ -12,6 +12,7 @@ import {
 } from '../../core/index.js';
 import { Damping } from './damping.js';
 import type { Box } from './geometry.js';
+import { typicalSizes } from './scaling.js';
 import { type Status, statusCodes } from './status.js';
 import { isWellPosed } from './stopping.js';
 import { Forecast } from './trial.js';
@@ -26,8 +27,11 @@ export interface Checkpoint {
   readonly weights: Vector;
 }
 
+/** In place of a tolerance, it asks for the test that has no units. */
+export const automaticTolerance = -1;
+
 export interface TronOptions {
-  /** On the max-norm of the projected gradient. */
+  /** On the max-norm of the projected gradient, or `automaticTolerance`. */
   readonly tolerance: Real;
   readonly maxIterations: Real;
   /** Stops with the status `running` after this many iterations. Resuming gives the same bits as not pausing. */
@@ -35,8 +39,10 @@ export interface TronOptions {
   readonly resume?: Partial<Checkpoint>;
   /** False accepts any point with a small gradient, which saves a factorisation for each warm start. Default true. */
   readonly leaveSaddles?: boolean;
-  /** True where the Hessian is a sum of squares, as Gauss and Newton's is: its diagonal then always tells a variable's scale. */
-  readonly gaussNewton?: boolean;
+  /** The size of each variable, the same in every run of a solve. Default: `typicalSizes` of this start. */
+  readonly typical?: Vector;
+  /** For a sum of squares: the variables in which its terms are linear, so that a step of any size is safe. */
+  readonly linear?: readonly boolean[];
 }
 
 export class State {
@@ -59,6 +65,7 @@ export class State {
   readonly noise: Variable;
   readonly status: Variable;
   readonly iterations: Variable;
+  readonly typical: Vector;
   private readonly firstIteration: Real;
 
   constructor(
@@ -89,6 +96,7 @@ export class State {
     this.trial = lanewise`${this.x}`;
     this.forecast = new Forecast(warp);
     this.weights = lanewise`${weights}`;
+    this.typical = options.typical ?? typicalSizes(warp, start, bounds);
     this.radius = warp.variable(radius);
     this.cauchyLength = warp.variable(real`${cauchyLength} > 0 ? ${cauchyLength} : 1`);
     this.damping = new Damping(warp, shift);
@@ -105,6 +113,10 @@ export class State {
     return holds`${this.iterations} == ${this.firstIteration}`;
   }
 
+  get sizes(): Vector {
+    return lanewise`max(abs(${this.x}), ${this.typical})`;
+  }
+
   get hasEnded(): Bool {
     return holds`${this.status} != ${statusCodes.running}`;
   }
@@ -113,10 +125,13 @@ export class State {
     return this.options.leaveSaddles ?? true;
   }
 
+  get isWithinTolerance(): Bool {
+    return holds`${this.gradientNorm} <= max(${this.options.tolerance}, 0)`;
+  }
+
   /** Whether the gradient is as small as it will get, so that a step only looks for a way out of a saddle. */
   get isProbing(): Bool {
-    const { gradientNorm, options, noise } = this;
-    return holds`${this.leavesSaddles} && (${gradientNorm} <= ${options.tolerance} || ${noise} > 0)`;
+    return holds`${this.leavesSaddles} && (${this.isWithinTolerance} || ${this.noise} > 0)`;
   }
 
   get isDueToPause(): Bool {

@@ -18,7 +18,7 @@ export const statusCodes = Object.fromEntries(statuses.map((status, code) => [st
 
 /** What each status means, and what to do about it. */
 export const statusMessages: Readonly<Record<Status, string>> = {
-  converged: 'The projected gradient is within the tolerance, or as small as this precision allows.',
+  converged: 'No step improves on this point, as far as this precision or a given tolerance can tell.',
   'iteration-limit': 'The iteration limit came first. Raise maxIterations, or solve again from this point.',
   stalled:
     'No step lowers the objective, yet the gradient is not small. Look for a kink, a jump, an undefined region or variables that nearly cancel, check any derivatives that you supplied, or use a higher precision.',

@@ -11,7 +11,15 @@ import {
   type Warp,
 } from '../../core/index.js';
 import type { Box } from './geometry.js';
+import type { State } from './state.js';
 import { statusCodes } from './status.js';
+
+/** A settled variable would move by no more than this share of itself. */
+const settledShare = 1e-10;
+/** A minimum at 0 has no digits to settle. It is reached when this share of the variables' sizes is left. */
+const vanishedShare = 1e-24;
+/** What rounding a variable does to its own slope, in units of the last place. */
+const slopeRounding = 16;
 
 /** The gradient, less the parts that only press a variable against its bound. */
 export function projectedGradient(x: Vector, { lower, upper }: Box, gradient: Vector): Vector {
@@ -40,8 +48,26 @@ export function runsAway(warp: Warp, x: Vector, { lower, upper }: Box, trial: Ve
   return holds`${warp.reduce('max', gain)} >= ${farDistance(warp)}`;
 }
 
+/**
+ * The test that has no units, for a point that a full step has reached. A Newton step of each variable on its own
+ * must change neither that variable nor the objective by much. Either half alone is fooled by a large offset, and
+ * both by a flat valley, so they count only after a short step on a convex model, where `isVouched`.
+ */
+export function isSettled({ warp, x, value, hessian, sizes }: State, gradient: Vector, isVouched: Bool): Bool {
+  const { epsilon } = warp.format;
+  // Times its root of curvature, each quantity is in the unit of the objective's root.
+  const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);
+  const own = lanewise`${roots} * abs(${x})`;
+  const unseen = real`sqrt(${epsilon} * abs(${value}))`;
+  const vanished = real`${vanishedShare} * ${warp.reduce('max', lanewise`${roots} * ${sizes}`)}`;
+  const settled = lanewise`min(${settledShare} * ${own}, ${unseen} + ${slopeRounding * epsilon} * ${own})`;
+  const excess = lanewise`abs(${gradient}) - ${roots} * ((${isVouched} ? ${settled} : 0) + ${vanished})`;
+  return holds`${warp.reduce('max', excess)} <= 0`;
+}
+
 export interface Impasse {
   readonly x: Vector;
+  readonly sizes: Vector;
   readonly trial: Vector;
   readonly value: Scalar;
   /** Projected. */
@@ -56,24 +82,24 @@ export interface Impasse {
  * no more than rounding the variables, or the objective's terms, would cause. That bar is lower once the
  * step has shrunk to nothing, and a gradient above it then means `stalled`.
  */
-export function statusAtImpasse(warp: Warp, { x, trial, value, gradient, hessian, usable }: Impasse): Real {
+export function statusAtImpasse(warp: Warp, { x, sizes, trial, value, gradient, hessian, usable }: Impasse): Real {
   const { epsilon } = warp.format;
-  const moved = lanewise`abs(${trial} - ${x}) - ${epsilon} * (abs(${x}) + ${epsilon ** 2})`;
+  const moved = lanewise`abs(${trial} - ${x}) - ${epsilon} * (abs(${x}) + ${epsilon ** 2} * ${sizes})`;
   const stuck = holds`${warp.reduce('max', moved)} <= 0`;
   // A large constant in the objective causes no error in the gradient, so the value counts only once a short step has failed.
   const stretch = warp.reduce(
     'max',
-    lanewise`abs(${trial} - ${x}) - ${Math.sqrt(epsilon)} * max(abs(${x}), 1)`,
+    lanewise`abs(${trial} - ${x}) - ${Math.sqrt(epsilon)} * ${sizes}`,
   );
   const terms = real`${stretch} <= 0 ? sqrt(abs(${value})) : 0`;
   const lenient = holds`${stuck} && ${usable}`;
-  const bar = real`${lenient} ? ${epsilon ** (2 / 3)} : ${16 * epsilon}`;
+  const bar = real`${lenient} ? ${epsilon ** (2 / 3)} : ${slopeRounding * epsilon}`;
   // A variable near 0 says nothing of its scale, so the lower bar takes that to be at least a little.
   const leastSize = real`${lenient} ? ${16 * epsilon ** (1 / 3)} : 0`;
   const excess = warp.vector((row) => {
     const curvature = hessian.at(row, row);
     const noise = warp.variable(
-      real`sqrt(abs(${curvature})) * ${terms} + max(${curvature}, 0) * ${leastSize}`,
+      real`sqrt(abs(${curvature})) * ${terms} + max(${curvature}, 0) * ${leastSize} * ${sizes.at(row)}`,
     );
     warp.range(0, warp.lanes, (column) =>
       noise.set(real`${noise} + abs(${hessian.at(row, column)} * ${x.at(column)})`),

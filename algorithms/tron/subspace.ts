@@ -1,11 +1,12 @@
 /** Lines 5 to 10 of Algorithm 1: from the Cauchy point, lower the model over the variables that are still free. */
-import { holds, lanewise, real, type Real, type Vector, type Warp } from '../../core/index.js';
+import { type Bool, holds, lanewise, real, type Vector, type Warp } from '../../core/index.js';
 import { axpy, copy, dot, product } from '../linear/blas.js';
 import type { ModelPoint } from './cauchy.js';
 import { steihaug } from './conjugate-gradient.js';
 import type { Damping } from './damping.js';
 import { breakpt, project } from './geometry.js';
 import { decreasesEnough, type Model } from './model.js';
+import type { Plan } from './step.js';
 
 const mostHalvings = 12;
 
@@ -28,15 +29,15 @@ function projectedSearch(warp: Warp, { box, hessian }: Model, { point, slope }: 
   });
 }
 
-/** Moves `at` from face to face of the box. */
+/** Moves `at` from face to face of the box. Returns whether it got to the model's minimum, inside the trust region. */
 export function minimizeOnFaces(
   warp: Warp,
-  model: Model,
+  { model, tolerance, probing }: Plan,
   at: ModelPoint,
-  tolerance: Real,
   damping: Damping,
-): void {
+): Bool {
   const { lower, upper } = model.box;
+  const atEdge = warp.variable(false);
 
   // Each pass but the last fixes at least one more variable.
   warp.loop(warp.lanes, (exitIf) => {
@@ -51,6 +52,9 @@ export function minimizeOnFaces(
       () => copy(next, at.point),
       () => projectedSearch(warp, model, at, direction.w),
     );
-    exitIf(holds`${inBox} || ${direction.atEdge}`);
+    atEdge.set(direction.atEdge);
+    // A probe that a bound has bent must still be rid of its uphill parts.
+    exitIf(holds`${inBox} || (${atEdge} && !${probing})`);
   });
+  return holds`!${atEdge}`;
 }

@@ -31,8 +31,11 @@ export class Forecast {
   readonly length: Variable;
   /** The size of the terms that the objective may be a difference of, judged from the model. */
   readonly magnitude: Variable;
+  /** Whether the step goes all the way to the model's minimum. */
+  readonly isFull: Variable;
 
   constructor(private readonly warp: Warp) {
+    this.isFull = warp.variable(false);
     [this.reduction, this.slope, this.length, this.magnitude] = [0, 0, 0, 0].map((zero) =>
       warp.variable(zero),
     );
@@ -47,6 +50,14 @@ export class Forecast {
     this.length.set(real`sqrt(${weightedDot(warp, weights, s, s)})`);
     this.magnitude.set(real`abs(${value}) + ${weightedDot(warp, weights, x, x)}`);
     return curvature;
+  }
+
+  /** For a step that the model says nothing of: it is accepted for any fall that is more than rounding error. */
+  recordBlind(length: Real): void {
+    this.reduction.set(real`${(roundingUnits * this.warp.format.epsilon) / acceptRatio} * ${this.magnitude} + ${this.warp.format.tiny}`);
+    this.slope.set(0);
+    this.length.set(length);
+    this.isFull.set(false);
   }
 
   /** Whether a change this small could be rounding error. */

@@ -11,7 +11,7 @@ import { planStep, proposeTrial } from './step.js';
 import { minimizeOnFaces } from './subspace.js';
 import { checkConvergence, judgeTrial } from './verdict.js';
 
-export type { TronOptions } from './state.js';
+export { automaticTolerance, type TronOptions } from './state.js';
 
 /** Iteration counts must be exact in an f32. */
 export const mostIterations = 2 ** 24 - 2;
@@ -45,8 +45,8 @@ export function tron(
     const at = cauchyPoint(warp, plan.model, plan.descent, state.cauchyLength);
 
     // Lines 5 to 10: conjugate gradients on the free variables, and the projected search.
-    minimizeOnFaces(warp, plan.model, at, plan.tolerance, state.damping);
-    proposeTrial(state, plan, verdict.projected, at.point);
+    const isFull = minimizeOnFaces(warp, plan, at, state.damping);
+    proposeTrial(state, plan, verdict.projected, at.point, isFull);
   });
 
   return {

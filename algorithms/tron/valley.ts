@@ -16,8 +16,8 @@ const [mostHiddenShare, roundingOfValue] = [1e-4, 1000];
 
 /** The trial point is that of a probe, which leads along the flattest directions. `curvature` is its sᵀAs. */
 export function mayHideDescent(state: State, curvature: Real): Bool {
-  const { warp, x, trial, value, hessian, noise, damping } = state;
-  const { epsilon, tiny } = warp.format;
+  const { warp, x, trial, value, hessian, noise, damping, typical } = state;
+  const { epsilon, tiny, huge } = warp.format;
   const diagonal = warp.vector((lane) => real`abs(${hessian.at(lane, lane)})`);
   const s = lanewise`${trial} - ${x}`;
   const apart = weightedDot(warp, diagonal, s, s);
@@ -26,6 +26,8 @@ export function mayHideDescent(state: State, curvature: Real): Bool {
 
   // A slope g on a curvature c leads down by about g² / c. A Hessian that could not be factored may have no c at all.
   const hidden = real`min(${noise}^2 * (${damping.wasConvex} ? ${flatness} : ${1 / epsilon}), abs(${value}))`;
-  const harmless = real`${mostHiddenShare} * max(abs(${value}), 1) + ${roundingOfValue} * ${noise}^2`;
+  // A value near 0 says nothing of the objective's scale. The least that a variable can add to it does.
+  const least = warp.reduce('min', lanewise`${diagonal} > 0 ? ${diagonal} * ${typical} * ${typical} : ${huge}`);
+  const harmless = real`${mostHiddenShare} * max(abs(${value}), ${least}) + ${roundingOfValue} * ${noise}^2`;
   return holds`${flatness} > ${leastFlatness} && ${cancels} && ${hidden} > ${harmless}`;
 }

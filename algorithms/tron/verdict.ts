@@ -1,12 +1,11 @@
 /** Lines 3 and 11 of Algorithm 1: evaluate the trial point, move there if it is good, and check convergence. */
-import { type Bool, holds, lanewise, real, type Real, type Vector } from '../../core/index.js';
+import { type Bool, holds, lanewise, real, type Vector } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
-import { positiveWeights } from './model.js';
 import { checkedGradient, type Objective, storeHessian } from './objective.js';
 import { looseVariables } from './saddle.js';
 import type { State } from './state.js';
 import { statusCodes } from './status.js';
-import { farDistance, maxNorm, projectedGradient, runsAway, statusAtImpasse } from './stopping.js';
+import { farDistance, isSettled, maxNorm, projectedGradient, runsAway, statusAtImpasse } from './stopping.js';
 
 /** A step on a convex model vouches for the point where it ends if its square is this small against the objective's terms. */
 const shortStep = 1e-6;
@@ -24,8 +23,8 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
   const { warp, box, x, trial, value, forecast, radius } = state;
   const { huge } = warp.format;
   const isStart = state.isAtStart;
-  const at = objective(trial.elements());
-  const { gradient, usable } = checkedGradient(warp, trial, box, at);
+  const at = objective(trial.elements(), holds`${isStart} && ${state.iterations} > 0`);
+  const { gradient, usable } = checkedGradient(state, at);
   const actual = forecast.actualReduction(
     real`${usable} ? ${value} - ${at.value} : ${-huge}`,
     x,
@@ -43,7 +42,7 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
     );
   });
   warp.when(accepted, () => {
-    copy(trial, x);
+    copy(at.point ?? trial, x);
     value.set(at.value);
     state.noise.set(real`${isStart} ? ${state.noise} : 0`);
     copy(gradient, state.gradient);
@@ -52,34 +51,41 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
   return { isStart, usable, accepted, projected: projectedGradient(x, box, state.gradient) };
 }
 
+function isVouched({ forecast, damping }: State, isStart: Bool): Bool {
+  return holds`!${isStart} && ${damping.wasConvex} && ${forecast.length}^2 <= ${shortStep} * ${forecast.magnitude}`;
+}
+
 /** Whether a stationary point calls for a probe. The last model says nothing of a variable that rests on its bound without pressing. */
 function needsProbe(state: State, isStart: Bool): Bool {
-  const { warp, box, x, forecast, damping } = state;
+  const { warp, box, x } = state;
   if (!state.leavesSaddles) return false;
-  const vouched = holds`!${isStart} && ${damping.wasConvex} && ${forecast.length}^2 <= ${shortStep} * ${forecast.magnitude}`;
-  const unproven = lanewise`${vouched} && ${box.lower} < ${x} && ${x} < ${box.upper} ? 0 : ${looseVariables(state)}`;
+  const unproven = lanewise`${isVouched(state, isStart)} && ${box.lower} < ${x} && ${x} < ${box.upper} ? 0 : ${looseVariables(state)}`;
   return holds`${warp.reduce('max', unproven)} > 0`;
 }
 
 /** Notes that the gradient is rounding error, so that the next step probes as it does at a small one. */
 function recordNoise({ warp, weights, forecast, noise }: State, projected: Vector): void {
-  const size = maxNorm(warp, lanewise`${projected} / sqrt(${positiveWeights(warp, weights)})`);
+  const size = maxNorm(warp, lanewise`${weights} > 0 ? ${projected} / sqrt(${weights}) : 0`);
   noise.set(real`max(${size}, ${warp.format.epsilon} * sqrt(${forecast.magnitude}), ${warp.format.tiny})`);
 }
 
 export function checkConvergence(state: State, { isStart, usable, accepted, projected }: Verdict): void {
   const { warp, x, trial, value, hessian, forecast, status, options } = state;
-  const gradientNorm: Real = maxNorm(warp, projected);
-  state.gradientNorm.set(gradientNorm);
-  const small = holds`${gradientNorm} <= ${options.tolerance}`;
+  state.gradientNorm.set(maxNorm(warp, projected));
+  const small = state.isWithinTolerance;
+  const settled = warp.variable(false);
+  warp.when(holds`${options.tolerance} < 0 && !${small} && ${accepted} && ${forecast.isFull}`, () =>
+    settled.set(isSettled(state, projected, isVouched(state, isStart))),
+  );
   const spent = holds`${state.iterations} >= ${options.maxIterations}`;
   const impasse = holds`!${accepted} && ${forecast.isLostInRounding(forecast.reduction)}`;
   const hopeless = holds`${isStart} && !${usable}`;
 
-  warp.when(holds`(${small} || ${spent} || ${impasse} || ${hopeless}) && !${state.hasEnded}`, () => {
+  warp.when(holds`(${small} || ${settled} || ${spent} || ${impasse} || ${hopeless}) && !${state.hasEnded}`, () => {
     warp.when(impasse, () =>
-      status.set(statusAtImpasse(warp, { x, trial, value, gradient: projected, hessian, usable })),
+      status.set(statusAtImpasse(warp, { x, sizes: state.sizes, trial, value, gradient: projected, hessian, usable })),
     );
+    state.endIf(settled.get(), 'converged');
     const isNoise = holds`${status} == ${statusCodes.converged} && !${state.isProbing}`;
     warp.when(holds`${state.leavesSaddles} && ${isNoise}`, () => recordNoise(state, projected));
     const doubtful = needsProbe(state, isStart);

@@ -70,6 +70,7 @@ export interface Fitter<Parameter extends string = string, Input extends string 
 
 /** Gauss-Newton steps creep along a curved valley, where Newton's would not. */
 const defaultIterations = 2000;
+const defaultTolerance = 1e-6;
 
 function settingsOf(options: FitOptions): FitSettings {
   checkKeys('the options of a fit', options, ['loss', 'threshold', 'absoluteWeights', ...solveOptionKeys]);
@@ -86,7 +87,7 @@ function settingsOf(options: FitOptions): FitSettings {
       'Under the loss huber, standard errors come from the residuals, so weights cannot be absolute.',
     );
   return {
-    ...withDefaults({ ...options, maxIterations: options.maxIterations ?? defaultIterations }),
+    ...withDefaults({ ...options, tolerance: options.tolerance ?? defaultTolerance, maxIterations: options.maxIterations ?? defaultIterations }),
     loss,
     threshold,
   };

@@ -61,6 +61,8 @@ export const branchStep: KernelSource = {
         tolerance: real`${settings.load(warp, 0).accuracy} * sqrt(${rho[FROM_W]} + ${rho[TO_W]})`,
         maxIterations: mostIterations,
         leaveSaddles: false,
+        // Voltages are per unit, and angles in radians.
+        typical: warp.vector(1),
         resume: { radius: firstRadius },
       },
     );
