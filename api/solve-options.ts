@@ -31,5 +31,10 @@ export function withDefaults({
     throw new InputError(`onProgress must be a function, and is ${describe(onProgress)}.`);
   }
   const limit = maxIterations === Infinity ? mostIterations : checkWhole('maxIterations', maxIterations, 0);
-  return { tolerance: tolerance ?? automaticTolerance, maxIterations: Math.min(limit, mostIterations), signal, onProgress };
+  return {
+    tolerance: tolerance ?? automaticTolerance,
+    maxIterations: Math.min(limit, mostIterations),
+    signal,
+    onProgress,
+  };
 }

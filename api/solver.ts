@@ -99,11 +99,7 @@ function batchOf(problem: Problem, input: BatchInput): { count: number; rows: Ro
 function settingsOf(problem: Problem, options: SolveOptions): BatchOptions {
   checkKeys('the options of a solve', options, solveOptionKeys);
   if (formulasIn(problem).statements.length === 0) return withDefaults(options);
-  const settings = withDefaults({
-    ...options,
-    maxIterations: options.maxIterations ?? constrainedIterations,
-  });
-  return { ...settings, tolerance: options.tolerance ?? -1 };
+  return withDefaults({ ...options, maxIterations: options.maxIterations ?? constrainedIterations });
 }
 
 /** Compiles TRON for one problem on one backend. The solver takes any number of batches. */

@@ -13,7 +13,7 @@ import {
   type Warp,
 } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
-import { type Box, project } from './geometry.js';
+import { project } from './geometry.js';
 import type { Model } from './model.js';
 import type { State } from './state.js';
 
@@ -40,17 +40,16 @@ function genericDirection(warp: Warp): Vector {
   return lanewise`0.5 + ${spread} - floor(${spread})`;
 }
 
-/** It leads into the box from a bound, and elsewhere downhill. */
+/** It leads into the box from a bound, and elsewhere downhill. It is faint even for the variable that weighs least. */
 export function probeGradient(
-  warp: Warp,
-  x: Vector,
-  box: Box,
+  { warp, x, box, sizes }: State,
   gradient: Vector,
   weights: Vector,
   loose: Vector,
   radius: Real,
 ): Vector {
-  const size = lanewise`${loose} * ${faintness} * ${radius} * sqrt(${weights}) * ${genericDirection(warp)}`;
+  const reach = warp.reduce('min', lanewise`${loose} > 0 ? min(sqrt(${weights}) * ${sizes}, ${radius}) : ${radius}`);
+  const size = lanewise`${loose} * ${faintness} * ${reach} * sqrt(${weights}) * ${genericDirection(warp)}`;
   return lanewise`${x} >= ${box.upper} || (${x} > ${box.lower} && ${gradient} > 0) ? ${size} : -${size}`;
 }
 

@@ -31,7 +31,7 @@ export function planStep(state: State, projected: Vector): Plan {
   warp.when(probing, () => {
     const loose = looseVariables(state);
     radius.set(real`${radius} > 0 ? ${radius} : ${probeRadius(warp, sizes, weights, loose)}`);
-    copy(probeGradient(warp, x, box, projected, weights, loose, radius.get()), gradient);
+    copy(probeGradient(state, projected, weights, loose, radius.get()), gradient);
   });
 
   const descent = lanewise`-${gradient} / ${weights}`;
@@ -59,18 +59,27 @@ export function planStep(state: State, projected: Vector): Plan {
 }
 
 /** Makes `point` the next one to evaluate, unless it shows that the point at hand is a minimum. */
-export function proposeTrial(state: State, { model, probing }: Plan, projected: Vector, point: Vector, isFull: Bool): void {
+export function proposeTrial(
+  state: State,
+  { model, probing }: Plan,
+  projected: Vector,
+  point: Vector,
+  isFull: Bool,
+): void {
   const { warp, x, value, forecast, iterations } = state;
   copy(point, state.trial);
   forecast.isFull.set(isFull);
   const curvature = forecast.record(model, value, projected, lanewise`${point} - ${x}`);
   state.radius.set(real`clamp(${forecast.length}, ${model.radius}, ${model.reach})`);
   const isMinimum = warp.variable(false);
-  warp.when(holds`${probing} && !${isWayOut(warp, value, curvature, forecast.length, forecast.reduction)}`, () => {
-    const isTooFlat = holds`${state.noise} > 0 && ${mayHideDescent(state, curvature)}`;
-    isMinimum.set(holds`!${probeBlindly(state, model)}`);
-    state.endIf(isMinimum.get(), 'converged');
-    state.endIf(holds`${isMinimum} && ${isTooFlat}`, 'stalled');
-  });
+  warp.when(
+    holds`${probing} && !${isWayOut(warp, value, curvature, forecast.length, forecast.reduction)}`,
+    () => {
+      const isTooFlat = holds`${state.noise} > 0 && ${mayHideDescent(state, curvature)}`;
+      isMinimum.set(holds`!${probeBlindly(state, model)}`);
+      state.endIf(isMinimum.get(), 'converged');
+      state.endIf(holds`${isMinimum} && ${isTooFlat}`, 'stalled');
+    },
+  );
   iterations.set(real`${iterations} + (${isMinimum} ? 0 : 1)`);
 }

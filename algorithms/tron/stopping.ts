@@ -53,7 +53,11 @@ export function runsAway(warp: Warp, x: Vector, { lower, upper }: Box, trial: Ve
  * must change neither that variable nor the objective by much. Either half alone is fooled by a large offset, and
  * both by a flat valley, so they count only after a short step on a convex model, where `isVouched`.
  */
-export function isSettled({ warp, x, value, hessian, sizes }: State, gradient: Vector, isVouched: Bool): Bool {
+export function isSettled(
+  { warp, x, value, hessian, sizes }: State,
+  gradient: Vector,
+  isVouched: Bool,
+): Bool {
   const { epsilon } = warp.format;
   // Times its root of curvature, each quantity is in the unit of the objective's root.
   const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);
@@ -82,15 +86,15 @@ export interface Impasse {
  * no more than rounding the variables, or the objective's terms, would cause. That bar is lower once the
  * step has shrunk to nothing, and a gradient above it then means `stalled`.
  */
-export function statusAtImpasse(warp: Warp, { x, sizes, trial, value, gradient, hessian, usable }: Impasse): Real {
+export function statusAtImpasse(
+  warp: Warp,
+  { x, sizes, trial, value, gradient, hessian, usable }: Impasse,
+): Real {
   const { epsilon } = warp.format;
   const moved = lanewise`abs(${trial} - ${x}) - ${epsilon} * (abs(${x}) + ${epsilon ** 2} * ${sizes})`;
   const stuck = holds`${warp.reduce('max', moved)} <= 0`;
   // A large constant in the objective causes no error in the gradient, so the value counts only once a short step has failed.
-  const stretch = warp.reduce(
-    'max',
-    lanewise`abs(${trial} - ${x}) - ${Math.sqrt(epsilon)} * ${sizes}`,
-  );
+  const stretch = warp.reduce('max', lanewise`abs(${trial} - ${x}) - ${Math.sqrt(epsilon)} * ${sizes}`);
   const terms = real`${stretch} <= 0 ? sqrt(abs(${value})) : 0`;
   const lenient = holds`${stuck} && ${usable}`;
   const bar = real`${lenient} ? ${epsilon ** (2 / 3)} : ${slopeRounding * epsilon}`;

@@ -54,7 +54,9 @@ export class Forecast {
 
   /** For a step that the model says nothing of: it is accepted for any fall that is more than rounding error. */
   recordBlind(length: Real): void {
-    this.reduction.set(real`${(roundingUnits * this.warp.format.epsilon) / acceptRatio} * ${this.magnitude} + ${this.warp.format.tiny}`);
+    this.reduction.set(
+      real`${(roundingUnits * this.warp.format.epsilon) / acceptRatio} * ${this.magnitude} + ${this.warp.format.tiny}`,
+    );
     this.slope.set(0);
     this.length.set(length);
     this.isFull.set(false);

@@ -27,7 +27,10 @@ export function mayHideDescent(state: State, curvature: Real): Bool {
   // A slope g on a curvature c leads down by about g² / c. A Hessian that could not be factored may have no c at all.
   const hidden = real`min(${noise}^2 * (${damping.wasConvex} ? ${flatness} : ${1 / epsilon}), abs(${value}))`;
   // A value near 0 says nothing of the objective's scale. The least that a variable can add to it does.
-  const least = warp.reduce('min', lanewise`${diagonal} > 0 ? ${diagonal} * ${typical} * ${typical} : ${huge}`);
+  const least = warp.reduce(
+    'min',
+    lanewise`${diagonal} > 0 ? ${diagonal} * ${typical} * ${typical} : ${huge}`,
+  );
   const harmless = real`${mostHiddenShare} * max(abs(${value}), ${least}) + ${roundingOfValue} * ${noise}^2`;
   return holds`${flatness} > ${leastFlatness} && ${cancels} && ${hidden} > ${harmless}`;
 }

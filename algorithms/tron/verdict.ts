@@ -81,19 +81,32 @@ export function checkConvergence(state: State, { isStart, usable, accepted, proj
   const impasse = holds`!${accepted} && ${forecast.isLostInRounding(forecast.reduction)}`;
   const hopeless = holds`${isStart} && !${usable}`;
 
-  warp.when(holds`(${small} || ${settled} || ${spent} || ${impasse} || ${hopeless}) && !${state.hasEnded}`, () => {
-    warp.when(impasse, () =>
-      status.set(statusAtImpasse(warp, { x, sizes: state.sizes, trial, value, gradient: projected, hessian, usable })),
-    );
-    state.endIf(settled.get(), 'converged');
-    const isNoise = holds`${status} == ${statusCodes.converged} && !${state.isProbing}`;
-    warp.when(holds`${state.leavesSaddles} && ${isNoise}`, () => recordNoise(state, projected));
-    const doubtful = needsProbe(state, isStart);
-    state.endIf(holds`${isNoise} && ${doubtful}`, 'running');
-    state.endIf(holds`${spent} && !${state.hasEnded}`, 'iteration-limit');
-    state.endIf(holds`${small} && (${state.hasEnded} || !${doubtful})`, 'converged');
-    state.endIf(hopeless, 'non-finite');
-    // The radius that led to a saddle says nothing of the way out.
-    state.radius.set(real`${isNoise} || (${small} && ${accepted} && !${isStart}) ? 0 : ${state.radius}`);
-  });
+  warp.when(
+    holds`(${small} || ${settled} || ${spent} || ${impasse} || ${hopeless}) && !${state.hasEnded}`,
+    () => {
+      warp.when(impasse, () =>
+        status.set(
+          statusAtImpasse(warp, {
+            x,
+            sizes: state.sizes,
+            trial,
+            value,
+            gradient: projected,
+            hessian,
+            usable,
+          }),
+        ),
+      );
+      state.endIf(settled.get(), 'converged');
+      const isNoise = holds`${status} == ${statusCodes.converged} && !${state.isProbing}`;
+      warp.when(holds`${state.leavesSaddles} && ${isNoise}`, () => recordNoise(state, projected));
+      const doubtful = needsProbe(state, isStart);
+      state.endIf(holds`${isNoise} && ${doubtful}`, 'running');
+      state.endIf(holds`${spent} && !${state.hasEnded}`, 'iteration-limit');
+      state.endIf(holds`${small} && (${state.hasEnded} || !${doubtful})`, 'converged');
+      state.endIf(hopeless, 'non-finite');
+      // The radius that led to a saddle says nothing of the way out.
+      state.radius.set(real`${isNoise} || (${small} && ${accepted} && !${isStart}) ? 0 : ${state.radius}`);
+    },
+  );
 }

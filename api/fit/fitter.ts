@@ -87,7 +87,11 @@ function settingsOf(options: FitOptions): FitSettings {
       'Under the loss huber, standard errors come from the residuals, so weights cannot be absolute.',
     );
   return {
-    ...withDefaults({ ...options, tolerance: options.tolerance ?? defaultTolerance, maxIterations: options.maxIterations ?? defaultIterations }),
+    ...withDefaults({
+      ...options,
+      tolerance: options.tolerance ?? defaultTolerance,
+      maxIterations: options.maxIterations ?? defaultIterations,
+    }),
     loss,
     threshold,
   };

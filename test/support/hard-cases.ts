@@ -203,7 +203,13 @@ export const hardCases = [
     start: [1e8],
     check: ({ x }) => near(x, [1], 1e-4),
   },
-  { kind: 'falls for ever, ever more slowly', objective: '-log(x[0])', start: [1], lower: [0.5], status: 'unbounded' },
+  {
+    kind: 'falls for ever, ever more slowly',
+    objective: '-log(x[0])',
+    start: [1],
+    lower: [0.5],
+    status: 'unbounded',
+  },
   {
     kind: 'start on a peak with no slope',
     objective: '(hypot(x[0], x[1]) - 2)^2',
