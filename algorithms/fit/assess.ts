@@ -1,123 +1,118 @@
-/** The kernel that follows a solve: the residual sum, and what the standard errors are made from. */
-import { solutionBuffer } from '../batch/program.js';
+/** The kernel that follows a solve: the residual sum, what the standard errors are made from, and any doubts. */
 import {
-  type BufferShape,
+  type Bool,
   defineBuffer,
   holds,
   type KernelSource,
   lanewise,
   real,
-  type Real,
   type Vector,
   type Warp,
 } from '../../core/index.js';
-import { dot } from '../linear/blas.js';
-import { trtrs } from '../linear/cholesky.js';
+import { solutionBuffer } from '../batch/program.js';
 import type { Box } from '../tron/geometry.js';
+import { typicalSizes } from '../tron/scaling.js';
+import {
+  assessmentBuffer,
+  assessmentColumns,
+  correlationsAt,
+  doubts,
+  type Inversion,
+  mostReach,
+  spreadCodes,
+} from './assessment.js';
+import type { Linearity } from './linearity.js';
 import { losses, type LossName } from './losses.js';
-import { normalEquations, type Predict } from './normal-equations.js';
+import type { Predict } from './normal-equations.js';
 import { type Arrangement, Observations } from './observations.js';
 import { robustSpread } from './robust-spread.js';
-import { scaledFactor, type ScaledFactor } from './scaled-factor.js';
 
-/**
- * `dispersion` is the factor that turns H⁻¹ into a covariance. `threshold` is the one that Huber's loss should have next.
- * `openTerm` is the size of the largest term of the model, xᵢ‖∂f/∂xᵢ‖, among the parameters that the data leave open.
- */
-export const assessmentColumns = { rss: 0, freedom: 1, dispersion: 2, threshold: 3, openTerm: 4, spreads: 5 };
-
-/** A spread is the root of a diagonal entry of H⁻¹. These stand in where there is none. A GPU cannot be relied on to store NaN. */
-export const spreadCodes = { fixed: 0, atBound: -1, undetermined: -2 };
-
-/** A variance that the rounding error of the Hessian could move by more than this share is not reported. */
-const mostSensitivity = 0.05;
-
-/** After the spreads come the correlations below the diagonal, row by row. This is where a row of them starts. */
-export function correlationsAt(parameters: number, row: number): number {
-  return assessmentColumns.spreads + parameters + (row * (row - 1)) / 2;
-}
-
-export function assessmentBuffer(parameters: number): BufferShape {
-  return defineBuffer('assessment', correlationsAt(parameters, parameters));
-}
+/** A parameter that has moved by less than this share of its reach has only been rounded. */
+const leastMove = 1e-9;
 
 export function loadBox(warp: Warp): Box {
   const [lower, upper] = ['lower', 'upper'].map((name) => warp.loadVector(defineBuffer(name, warp.lanes)));
   return { lower, upper };
 }
 
+export function loadStart(warp: Warp): Vector {
+  return warp.loadVector(defineBuffer('start', warp.lanes));
+}
+
+/** The spreads of the free parameters, with a code for each that has none. */
+function withCodes(
+  warp: Warp,
+  x: Vector,
+  box: Box,
+  free: Vector,
+  norms: Vector,
+  spreads: Vector,
+  { gainsOf }: Linearity,
+): Vector {
+  const hasEffect = lanewise`${norms} <= ${2 * Math.sqrt(warp.format.tiny)} ? 0 : 1`;
+  const isOff = lanewise`${x} == 0 && ${free} == 0 && (${hasEffect} > 0 || ${box.lower} == ${box.upper}) ? 1 : 0`;
+  const off = warp.vector(
+    gainsOf.map(
+      (gains) =>
+        real`${gains.reduce<Bool>((any, gain) => holds`${any} || ${isOff.at(gain)} > 0`, false)} ? 1 : 0`,
+    ),
+  );
+  const inside = lanewise`${hasEffect} > 0 ? ${spreads} : ${off} > 0 ? ${spreadCodes.switchedOff} : ${spreadCodes.dead}`;
+  const onBound = lanewise`${hasEffect} > 0 || ${off} > 0 ? ${spreadCodes.atBound} : ${spreadCodes.deadAtBound}`;
+  return lanewise`${free} > 0 ? ${inside} : ${box.lower} == ${box.upper} ? ${spreadCodes.fixed} : ${onBound}`;
+}
+
 export function assessKernel(
-  parameters: number,
   predict: Predict,
+  linearity: Linearity,
   loss: LossName,
   arrangement: Arrangement,
+  invert: Inversion,
 ): KernelSource {
+  const parameters = linearity.linear.length;
   const output = assessmentBuffer(parameters);
   const body = (warp: Warp): void => {
     const observations = new Observations(warp, arrangement);
-    const solution = warp.loadVector(solutionBuffer(parameters));
-    const x = solution.elements();
-    const { lower, upper } = loadBox(warp);
-    const { deviance: rss, hessian } = normalEquations(
+    const [x, start, box] = [warp.loadVector(solutionBuffer(parameters)), loadStart(warp), loadBox(warp)];
+    const free = lanewise`${x} > ${box.lower} && ${x} < ${box.upper} ? 1 : 0`;
+    const { rss, norms, rank, ...found } = invert({
       warp,
       observations,
       predict,
       x,
-      (predicted, point) => ({
+      box,
+      free,
+      loss: (predicted, point) => ({
         ...losses.squares(predicted, point, 0),
         curvature: loss === 'poisson' ? losses.poisson(predicted, point, 0).curvature : point.weight,
       }),
-    );
-
-    const free = lanewise`${solution} > ${lower} && ${solution} < ${upper} ? 1 : 0`;
-    const factor = scaledFactor(warp, hessian, free, observations.count);
-    const { spreads, rank } = invert(warp, factor, output);
-    const openTerms = lanewise`${spreads} < 0 && ${factor.scales} > 0 ? abs(${solution}) / ${factor.scales} : 0`;
+      storeCorrelation: (row, column, correlation) =>
+        warp.store(
+          output,
+          real`${correlationsAt(parameters, 0)} + quotient(${row} * (${row} - 1), 2) + ${column}`,
+          correlation,
+        ),
+    });
+    const spreads = withCodes(warp, x, box, free, norms, found.spreads, linearity);
     const freedom = real`${observations.count} - ${rank}`;
+    const elements = x.elements();
     const { dispersion, threshold } =
       loss === 'huber'
-        ? robustSpread(warp, observations, (inputs) => predict(x, inputs), rank)
+        ? robustSpread(warp, observations, (inputs) => predict(elements, inputs), rank)
         : { dispersion: real`${rss} / max(${freedom}, 1)`, threshold: 0 };
 
-    warp.storeRow(output, [rss, freedom, dispersion, threshold, warp.reduce('max', openTerms)]);
-    warp.storeVector(
-      output,
-      lanewise`${free} > 0 ? ${spreads} : ${lower} == ${upper} ? ${spreadCodes.fixed} : ${spreadCodes.atBound}`,
-      assessmentColumns.spreads,
+    // Counts have their own noise, which the squared residuals do not measure.
+    const misfit = real`sqrt(${loss === 'poisson' ? observations.count : rss})`;
+    const reach = lanewise`${warp.vector(linearity.linear.map(Number))} > 0 ? 0 : ${spreads} * ${misfit}`;
+    const sizes = lanewise`max(abs(${x}), ${typicalSizes(warp, start, box)})`;
+    const isOpen = lanewise`${spreads} == ${spreadCodes.undetermined} || ${spreads} <= ${spreadCodes.dead} ? 1 : 0`;
+    const doubt = lanewise`${isOpen} > 0 || ${spreads} * ${norms} > ${warp.format.epsilon ** (-1 / 4)} || ${reach} > ${mostReach} * ${sizes} ? ${doubts.degenerate} : abs(${x} - ${start}) < ${leastMove} * ${reach} ? ${doubts.unmoved} : ${doubts.none}`;
+    const terms = lanewise`${free} > 0 ? abs(${x}) * ${norms} : 0`;
+    const largest = [terms, lanewise`${isOpen} > 0 ? ${terms} : 0`, doubt].map((each) =>
+      warp.reduce('max', each),
     );
+    warp.storeRow(output, [rss, freedom, dispersion, threshold, ...largest]);
+    warp.storeVector(output, spreads, assessmentColumns.spreads);
   };
   return { lanes: parameters, body };
-}
-
-/**
- * The spreads, and the rank of H. With C = (H + λI)⁻¹, the shift takes λ(C²)ᵢᵢ off Cᵢᵢ. That is nearly all of it
- * for a parameter that the data leave open, and next to nothing for the others, even in the same singular problem.
- * The correlations of C go into `output` on the way.
- */
-function invert(
-  warp: Warp,
-  { L, scales, shift }: ScaledFactor,
-  output: BufferShape,
-): { spreads: Vector; rank: Real } {
-  const [spreads, norms] = [warp.vector(0), warp.vector(0)];
-  const rank = warp.variable(0);
-  warp.range(0, warp.lanes, (j) => {
-    const column = warp.vector((i) => real`${i} == ${j} ? 1 : 0`);
-    trtrs(warp, L, column, 'plain');
-    trtrs(warp, L, column, 'transposed');
-    const [entry, scale] = [column.at(j), scales.at(j)];
-    const lost = real`${shift} * ${dot(warp, column, column)}`;
-    const determined = holds`${scale} > 0 && ${lost} <= ${mostSensitivity} * ${entry}`;
-    spreads.set(j, real`${determined} ? sqrt(${entry} + ${lost}) * ${scale} : ${spreadCodes.undetermined}`);
-    const norm = real`1 / sqrt(${entry})`;
-    const first = real`${correlationsAt(warp.lanes, 0)} + quotient(${j} * (${j} - 1), 2)`;
-    norms.set(j, norm);
-    warp.eachLane(
-      (i) => warp.store(output, real`${first} + ${i}`, real`${column.at(i)} * ${norms.at(i)} * ${norm}`),
-      0,
-      j,
-    );
-    rank.set(real`${rank} + (${scale} > 0 ? 1 - ${shift} * ${entry} : 0)`);
-  });
-  return { spreads, rank: real`round(${rank})` };
 }

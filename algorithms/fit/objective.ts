@@ -1,20 +1,33 @@
 /** A fit as an objective for TRON, with a test of convergence that is blind to the units of data and parameters. */
-import { type Bool, holds, lanewise, real, type Real, type Vector, type Warp } from '../../core/index.js';
+import {
+  type Bool,
+  holds,
+  lanewise,
+  type Matrix,
+  real,
+  type Real,
+  type Vector,
+  type Warp,
+} from '../../core/index.js';
 import { dot } from '../linear/blas.js';
 import { trtrs } from '../linear/cholesky.js';
 import type { Box } from '../tron/geometry.js';
 import type { Objective } from '../tron/objective.js';
-import { linearFirst, type Linearity } from './linear-first.js';
+import type { Linearity } from './linearity.js';
 import { losses, type LossName } from './losses.js';
 import { type NormalEquations, normalEquations, type Predict } from './normal-equations.js';
 import type { Observations } from './observations.js';
 import { scaledFactor } from './scaled-factor.js';
+
+/** With this share, a nonlinear parameter moves by no more than about its size. */
+const restraint = 0.25;
 
 export interface FitObjectiveOptions {
   readonly predict: Predict;
   readonly linearity: Linearity;
   readonly loss: LossName;
   readonly box: Box;
+  readonly typical: Vector;
   readonly tolerance: Real;
 }
 
@@ -28,22 +41,34 @@ export function fitObjective(
     const equations = normalEquations(warp, observations, options.predict, x, (predicted, point) =>
       losses[options.loss](predicted, point, observations.threshold),
     );
-    const [point, slopes] = [warp.vector(x), warp.vector(equations.gradient)];
+    const [point, slopes] = [warp.vector(x), equations.gradient];
     const { lower, upper } = options.box;
     const free = lanewise`(${slopes} > 0 ? ${point} > ${lower} : ${point} < ${upper}) ? 1 : 0`;
     const settled = isSettled(warp, point, free, equations, observations.count, options.tolerance);
-    const { gradient, hessian } = linearFirst(
-      options.linearity,
-      x,
-      (k) => holds`${free.at(k)} > 0`,
-      equations,
-    );
     return {
       value: real`${equations.deviance} / 2`,
-      gradient: gradient.map((entry) => real`${settled} ? 0 : ${entry}`),
-      hessian: () => hessian,
+      gradient: slopes.elements().map((entry) => real`${settled} ? 0 : ${entry}`),
+      hessian: () => restrained(warp, point, free, equations, options),
     };
   };
+}
+
+/**
+ * Gauss and Newton's model knows nothing of how far a nonlinear parameter can go, and one with little effect would
+ * go furthest. So moving it by its own size costs a share of the best gain on offer, which vanishes at a minimum.
+ */
+function restrained(
+  warp: Warp,
+  x: Vector,
+  free: Vector,
+  { gradient, hessian, diagonal }: NormalEquations,
+  { linearity, typical }: FitObjectiveOptions,
+): Matrix {
+  const gains = lanewise`${free} > 0 && ${diagonal} > ${warp.format.tiny} ? ${gradient} / ${diagonal} * ${gradient} : 0`;
+  const cost = real`${restraint} * ${warp.reduce('max', gains)}`;
+  const raised = lanewise`${diagonal} + ${cost} / max(abs(${x}), ${typical})^2`;
+  linearity.linear.forEach((isLinear, k) => isLinear || hessian.set(k, k, raised.at(k)));
+  return hessian;
 }
 
 /**
@@ -54,12 +79,11 @@ function isSettled(
   warp: Warp,
   x: Vector,
   free: Vector,
-  { deviance, gradient, hessian }: NormalEquations,
+  { deviance, gradient: slopes, hessian, diagonal }: NormalEquations,
   points: Real,
   tolerance: Real,
 ): Bool {
-  const slopes = warp.vector(gradient);
-  const roots = lanewise`sqrt(${warp.vector(hessian.map((entries, row) => entries[row]))})`;
+  const roots = lanewise`sqrt(${diagonal})`;
   const rounding = warp.reduce('max', lanewise`${free} > 0 ? abs(${x}) * ${roots} : 0`);
   const allowed = real`${tolerance} * sqrt(max(${deviance}, 0)) + ${warp.format.epsilon} * ${rounding}`;
 
@@ -72,5 +96,6 @@ function isSettled(
     trtrs(warp, L, offset, 'plain');
     settled.set(holds`${dot(warp, offset, offset)} <= 1`);
   });
-  return settled.get();
+  // Nothing beats a perfect fit, though a Poisson mean of 0 still has a slope.
+  return holds`${settled} || (${deviance} <= 0 && isFinite(${allowed}))`;
 }

@@ -1,9 +1,9 @@
 /** Turns what the kernels stored into results: standard errors, and the reason wherever there are none. */
 import type { NumberFormat } from '../../core/ir/precision.js';
 import { statusCodes, statuses, type Status } from '../tron/status.js';
-import { assessmentBuffer, assessmentColumns, correlationsAt, spreadCodes } from './assess.js';
+import { assessmentBuffer, assessmentColumns, correlationsAt, spreadCodes } from './assessment.js';
 import { faults, type FitData } from './data.js';
-import type { FitOutput } from './runner.js';
+import type { FitOutput } from './batch.js';
 
 const statusMessages: Readonly<Record<Status, string>> = {
   infeasible: 'No parameters meet the constraints.',
@@ -35,6 +35,11 @@ const faultMessages: Readonly<Record<number, string>> = {
     'Parameters have grown until their terms cancel, and precision is lost. Start closer, add bounds, centre the inputs, or use a simpler model.',
 };
 
+/** How large a term may be: an open one against the data, and any against the residuals or else the data. */
+function cancellationLimits(epsilon: number): { open: number; overResiduals: number; overData: number } {
+  return { open: epsilon ** (-1 / 8), overResiduals: 1e-3 / epsilon, overData: epsilon ** -0.6 };
+}
+
 export class FitOutcome {
   readonly parameters: Float64Array;
   readonly standardErrors: Float64Array;
@@ -58,18 +63,12 @@ export class FitOutcome {
     this.rss = new Float64Array(data.count).fill(NaN);
     this.points = data.points;
     this.faults = data.faults.slice();
-    const mostCancellation = epsilon ** (-1 / 8);
+    const limits = cancellationLimits(epsilon);
     for (let fit = 0; fit < data.count; fit++) {
       if (data.sizes[fit] > 0 && data.sizes[fit] * epsilon < tiny) this.faults[fit] ||= tooSmall;
       if (data.points[fit] < n && data.points[fit] < this.countFree(fit)) this.faults[fit] ||= tooFew;
       if (this.faults[fit]) output.statusCodes[fit] = statusCodes['invalid-input'];
-      const openTerm = this.cell(fit, assessmentColumns.openTerm);
-      if (
-        openTerm > 0 &&
-        this.status(fit) === 'converged' &&
-        data.sizes[fit] > 0 &&
-        openTerm > mostCancellation * Math.sqrt(data.sizes[fit])
-      ) {
+      if (output.statusCodes[fit] === statusCodes.converged && this.cancels(fit, data.sizes[fit], limits)) {
         this.faults[fit] = cancelling;
         output.statusCodes[fit] = statusCodes.stalled;
       }
@@ -86,10 +85,14 @@ export class FitOutcome {
 
   message(fit: number): string {
     const status = this.status(fit);
+    const named = (...codes: number[]): string =>
+      this.names.filter((_, k) => codes.includes(this.cell(fit, assessmentColumns.spreads + k))).join(', ');
+    const lost = named(spreadCodes.plateau);
+    if (status === 'stalled' && lost)
+      return `The fit is on a plateau, where a change of ${lost} has next to no effect. Start ${lost} where the curve responds, bound or fix it, or use a simpler model.`;
     if (status !== 'converged') return faultMessages[this.faults[fit]] ?? statusMessages[status];
-    const named = (code: number): string =>
-      this.names.filter((_, k) => this.cell(fit, assessmentColumns.spreads + k) === code).join(', ');
-    const [open, held] = [named(spreadCodes.undetermined), named(spreadCodes.atBound)];
+    const open = named(spreadCodes.undetermined, spreadCodes.switchedOff, spreadCodes.dead);
+    const held = named(spreadCodes.atBound, spreadCodes.deadAtBound);
     const notes = [
       open &&
         `No standard error for ${open}: the data do not determine a value here. Fix a parameter, or start elsewhere.`,
@@ -114,6 +117,18 @@ export class FitOutcome {
 
   private cell(fit: number, column: number): number {
     return this.output.assessment[fit * this.width + column];
+  }
+
+  private cancels(fit: number, size: number, limits: ReturnType<typeof cancellationLimits>): boolean {
+    const [term, openTerm] = [
+      this.cell(fit, assessmentColumns.term),
+      this.cell(fit, assessmentColumns.openTerm),
+    ];
+    const data = Math.sqrt(size);
+    const showsInResiduals =
+      term > limits.overData * data &&
+      term > limits.overResiduals * Math.sqrt(this.cell(fit, assessmentColumns.rss));
+    return size > 0 && (openTerm > limits.open * data || showsInResiduals);
   }
 
   private countFree(fit: number): number {

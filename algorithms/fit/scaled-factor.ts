@@ -1,5 +1,6 @@
 /** A Cholesky factor of a Gauss-Newton Hessian that has been scaled to a unit diagonal, so that units play no part. */
 import { lanewise, type Matrix, real, type Real, type Vector, type Warp } from '../../core/index.js';
+import { eachLowerEntry } from '../linear/blas.js';
 import { ccfs } from '../linear/cholesky.js';
 
 export interface ScaledFactor {
@@ -11,24 +12,17 @@ export interface ScaledFactor {
 }
 
 /** The shift is about the rounding error of a sum of `points` terms. It makes a singular Hessian safe to factor. */
-export function scaledFactor(
-  warp: Warp,
-  hessian: readonly (readonly Real[])[],
-  free: Vector,
-  points: Real,
-): ScaledFactor {
-  const diagonal = warp.vector(hessian.map((entries, row) => entries[row]));
+export function scaledFactor(warp: Warp, hessian: Matrix, free: Vector, points: Real): ScaledFactor {
+  const diagonal = warp.vector((lane) => hessian.at(lane, lane));
   const scales = lanewise`${free} > 0 && ${diagonal} > ${warp.format.tiny} ? 1 / sqrt(${diagonal}) : 0`;
   const least = real`${warp.format.epsilon} * (${4 + 2 * warp.lanes} + sqrt(${points}))`;
-  const scale = scales.elements();
   const scaled = warp.symmetricMatrix();
-  hessian.forEach((entries, row) =>
-    entries.forEach((entry, column) => {
-      // The entries of a held parameter may be infinite.
-      const product = real`min(${scale[row]}, ${scale[column]}) > 0 ? ${entry} * ${scale[row]} * ${scale[column]} : 0`;
-      scaled.set(row, column, row === column ? real`1 + ${least}` : product);
-    }),
-  );
+  eachLowerEntry(warp, (row, column) => {
+    const [first, second] = [scales.at(row), scales.at(column)];
+    // The entries of a held parameter may be infinite.
+    const product = real`min(${first}, ${second}) > 0 ? ${hessian.at(row, column)} * ${first} * ${second} : 0`;
+    scaled.set(row, column, real`${row} == ${column} ? 1 + ${least} : ${product}`);
+  });
   const [L, ones] = [warp.symmetricMatrix(), warp.vector(1)];
   return { L, scales, shift: real`${least} + ${ccfs(warp, scaled, ones, ones, L)}` };
 }

@@ -36,8 +36,7 @@ export function nrm2(warp: Warp, x: Vector): Real {
 /** y ← αAx + βy. With β = 0, y need not have been set. */
 export function gemv(warp: Warp, alpha: Scalar, A: Matrix, x: Vector, beta: Scalar, y: Vector): void {
   y.fill((row) => {
-    const sum = warp.variable(0);
-    warp.range(0, warp.lanes, (column) => sum.set(real`${sum} + ${A.at(row, column)} * ${x.at(column)}`));
+    const sum = sumOver(warp, (column) => real`${A.at(row, column)} * ${x.at(column)}`);
     return real`${alpha} * ${sum} + ${beta} * ${y.at(row)}`;
   });
 }
@@ -52,4 +51,11 @@ export function product(warp: Warp, A: Matrix, x: Vector): Vector {
 /** Visits the lower triangle of a matrix, each lane its own row. */
 export function eachLowerEntry(warp: Warp, visit: (row: Value, column: Value) => void): void {
   warp.eachLane((row) => warp.range(0, real`${row} + 1`, (column) => visit(row, column)));
+}
+
+/** The sum of a term for each lane, in one lane's own loop. */
+export function sumOver(warp: Warp, term: (index: Value) => Real): Real {
+  const sum = warp.variable(0);
+  warp.range(0, warp.lanes, (index) => sum.set(real`${sum} + ${term(index)}`));
+  return sum.get();
 }

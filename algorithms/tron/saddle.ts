@@ -48,7 +48,10 @@ export function probeGradient(
   loose: Vector,
   radius: Real,
 ): Vector {
-  const reach = warp.reduce('min', lanewise`${loose} > 0 ? min(sqrt(${weights}) * ${sizes}, ${radius}) : ${radius}`);
+  const reach = warp.reduce(
+    'min',
+    lanewise`${loose} > 0 ? min(sqrt(${weights}) * ${sizes}, ${radius}) : ${radius}`,
+  );
   const size = lanewise`${loose} * ${faintness} * ${reach} * sqrt(${weights}) * ${genericDirection(warp)}`;
   return lanewise`${x} >= ${box.upper} || (${x} > ${box.lower} && ${gradient} > 0) ? ${size} : -${size}`;
 }

@@ -16,7 +16,7 @@ import { statusCodes } from './status.js';
 
 /** A settled variable would move by no more than this share of itself. */
 const settledShare = 1e-10;
-/** A minimum at 0 has no digits to settle. It is reached when this share of the variables' sizes is left. */
+/** A minimum at 0 has no digits to settle. It is reached when this share of the variable's size is left. */
 const vanishedShare = 1e-24;
 /** What rounding a variable does to its own slope, in units of the last place. */
 const slopeRounding = 16;
@@ -63,7 +63,7 @@ export function isSettled(
   const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);
   const own = lanewise`${roots} * abs(${x})`;
   const unseen = real`sqrt(${epsilon} * abs(${value}))`;
-  const vanished = real`${vanishedShare} * ${warp.reduce('max', lanewise`${roots} * ${sizes}`)}`;
+  const vanished = lanewise`${vanishedShare} * ${roots} * ${sizes}`;
   const settled = lanewise`min(${settledShare} * ${own}, ${unseen} + ${slopeRounding * epsilon} * ${own})`;
   const excess = lanewise`abs(${gradient}) - ${roots} * ((${isVouched} ? ${settled} : 0) + ${vanished})`;
   return holds`${warp.reduce('max', excess)} <= 0`;

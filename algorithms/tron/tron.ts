@@ -2,7 +2,7 @@
  * TRON: the trust-region Newton method of Lin and Moré (1999) for min f(x), l ≤ x ≤ u, as in Algorithm 1 of
  * Kim, Pacaud, Kim and Anitescu (2021). Line numbers here and in the neighbouring files refer to that algorithm.
  */
-import { holds, type Real, type Vector, type Warp } from '../../core/index.js';
+import { type Bool, holds, type Real, type Vector, type Warp } from '../../core/index.js';
 import { cauchyPoint } from './cauchy.js';
 import type { Box } from './geometry.js';
 import type { Objective } from './objective.js';
@@ -21,6 +21,8 @@ export interface TronResult extends Checkpoint {
   readonly status: Real;
   readonly value: Real;
   readonly gradientNorm: Real;
+  /** Whether the last step's factorisation needed no shift. */
+  readonly wasConvex: Bool;
 }
 
 export function tron(
@@ -54,6 +56,7 @@ export function tron(
     status: state.status.get(),
     value: state.value.get(),
     gradientNorm: state.gradientNorm.get(),
+    wasConvex: state.damping.wasConvex,
     ...state.checkpoint(),
   };
 }

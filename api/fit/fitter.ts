@@ -1,7 +1,8 @@
 /** `createFitter`. */
 import { type LossName, lossNames } from '../../algorithms/fit/losses.js';
 import { FitOutcome } from '../../algorithms/fit/outcome.js';
-import { FitRunner, type FitSettings } from '../../algorithms/fit/runner.js';
+import type { FitSettings } from '../../algorithms/fit/batch.js';
+import { FitRunner } from '../../algorithms/fit/runner.js';
 import type { Status } from '../../algorithms/tron/status.js';
 import type { BackendInfo } from '../../core/backend.js';
 import { InputError } from '../../core/errors.js';

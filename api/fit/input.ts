@@ -1,6 +1,6 @@
 /** Checks what a user hands to `fit`, and works out the counts that were left out. */
 import { type Column, FitData, type Numbers as Values } from '../../algorithms/fit/data.js';
-import type { FitBatch } from '../../algorithms/fit/runner.js';
+import type { FitBatch } from '../../algorithms/fit/batch.js';
 import { InputError } from '../../core/errors.js';
 import { checkKeys, describe } from '../checks.js';
 import { columnOf, measurements, offsetsOf } from './columns.js';

@@ -1,5 +1,6 @@
 /** A batch of fits as a job that devices can share. */
-import type { FitBatch, FitOutput, FitRunner, FitSettings } from '../../algorithms/fit/runner.js';
+import type { FitBatch, FitOutput, FitSettings } from '../../algorithms/fit/batch.js';
+import type { FitRunner } from '../../algorithms/fit/runner.js';
 import type { Precision } from '../../core/ir/precision.js';
 import { type Job, type Part, pick } from '../choice/job.js';
 import { isFragileColumn } from '../choice/rounding.js';

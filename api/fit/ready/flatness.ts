@@ -1,7 +1,7 @@
 /** Data that a constant fits about as well as the model does. A fit to them can chase the noise without end. */
-import { assessmentColumns } from '../../../algorithms/fit/assess.js';
+import { assessmentColumns } from '../../../algorithms/fit/assessment.js';
 import type { FitData } from '../../../algorithms/fit/data.js';
-import type { FitOutput } from '../../../algorithms/fit/runner.js';
+import type { FitOutput } from '../../../algorithms/fit/batch.js';
 import { statusCodes } from '../../../algorithms/tron/status.js';
 import type { ReadyModel } from '../../../problems/fit/models.js';
 import { type Job, pick, place, span } from '../../choice/job.js';

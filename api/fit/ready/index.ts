@@ -2,7 +2,7 @@
 import type { FitData } from '../../../algorithms/fit/data.js';
 import type { LossName } from '../../../algorithms/fit/losses.js';
 import type { FitOutcome } from '../../../algorithms/fit/outcome.js';
-import type { FitBatch, FitOutput } from '../../../algorithms/fit/runner.js';
+import type { FitBatch, FitOutput } from '../../../algorithms/fit/batch.js';
 import type { ReadyModel } from '../../../problems/fit/models.js';
 import type { Job } from '../../choice/job.js';
 import { everyRow, type GivenBatch } from '../input.js';
