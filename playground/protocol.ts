@@ -2,9 +2,11 @@
 import type { Comparison } from '../api/compare/compare.js';
 import type { BackendInfo, BackendListing, Fit, Minimum, Status } from '../api/entries/index.js';
 import type { OpfProgress, OpfStatus } from '../api/entries/opf.js';
+import type { TableRequest } from '../api/fit/table-names.js';
 import type { Layout } from '../core/backend.js';
 import type { Precision } from '../core/ir/precision.js';
 import type { Chart } from '../formats/plot/chart.js';
+import type { Table } from '../formats/text/table.js';
 
 /** The bounds are as typed, so that `2 * pi` works. */
 export interface Range {
@@ -26,6 +28,18 @@ export interface MinimaInput extends Texts {
   readonly side: number;
 }
 
+export interface TableInput {
+  readonly kind: 'table';
+  readonly source: File | string;
+  /** These five are as typed. */
+  readonly formula: string;
+  readonly start: string;
+  readonly inputs: string;
+  readonly y: string;
+  readonly group: string;
+  readonly reading: Partial<TableRequest>;
+}
+
 export interface ImageInput {
   readonly kind: 'image';
   readonly side: number;
@@ -42,7 +56,7 @@ export interface GridInput {
   readonly newton: boolean;
 }
 
-export type Input = MinimaInput | ImageInput | GridInput;
+export type Input = MinimaInput | TableInput | ImageInput | GridInput;
 
 export interface Choice {
   readonly backend: string;
@@ -77,6 +91,17 @@ export interface Basins extends Timed {
   /** The lowest few hundred, lowest first. */
   readonly minima: Pick<Minimum, 'x' | 'value' | 'hits'>[];
   readonly failures: { status: Status; message: string; count: number }[];
+}
+
+export interface TableResult {
+  readonly backend: BackendInfo;
+  readonly count: number;
+  readonly failures: number;
+  /** These two hold the first few hundred. */
+  readonly fits: { chart: Chart; values: readonly string[] }[];
+  readonly cells: Table;
+  readonly notes: string[];
+  readonly csv: string;
 }
 
 export interface Scene {
@@ -119,6 +144,7 @@ export interface Jobs {
   backends: { input: null; update: never; result: Listing[] };
   variables: { input: Texts; update: never; result: string[] };
   minima: { input: MinimaInput & Choice; update: number; result: Basins };
+  table: { input: TableInput & Choice; update: never; result: TableResult };
   image: { input: ImageInput & Choice; update: Scene | Strip; result: Timed };
   grid: { input: GridInput & Choice; update: string | OpfProgress[]; result: GridResult };
   compare: { input: Input; update: { next: string; soFar: Comparison }; result: Comparison };

@@ -135,7 +135,7 @@ function scratchBeside(target: string): string {
   return join(dirname(target), `.warptron-${randomUUID()}.tmp`);
 }
 
-function fileError(action: string, name: string, error: unknown): InputError {
+export function fileError(action: string, name: string, error: unknown): InputError {
   const { code, message } = error as NodeJS.ErrnoException;
   return new InputError(`Cannot ${action} ${name}: ${CAUSES[code ?? ''] ?? message}.`, { cause: error });
 }

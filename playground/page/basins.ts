@@ -1,6 +1,7 @@
 /** The tab of minima: the map of the starts, and the list of what they reached. */
+import type { Colour } from '../../formats/plot/colours.js';
 import type { Basins } from '../protocol.js';
-import { type Colour, colourOfRank, css, paint } from './colours.js';
+import { colourOfRank, css, paint } from './colours.js';
 import { element, note, table } from './dom.js';
 import { drawFences } from './fences.js';
 import { short, whole } from './format.js';

@@ -1,6 +1,4 @@
-export type Colour = readonly [red: number, green: number, blue: number];
-
-export const noAnswer: Colour = [38, 42, 52];
+import { type Colour, noAnswer } from '../../formats/plot/colours.js';
 
 const firstColours: Colour[] = [
   [247, 183, 49],
@@ -18,23 +16,6 @@ export function colourOfRank(rank: number): Colour {
   if (rank < 0) return noAnswer;
   const channel = (phase: number): number => 140 + 14 * (rank % 3) + 72 * Math.cos(2.39996 * rank - phase);
   return firstColours[rank] ?? [channel(0), channel(2.094), channel(4.189)];
-}
-
-/** Five stops of the viridis scale, by van der Walt and Smith. */
-export const scale: Colour[] = [
-  [68, 1, 84],
-  [59, 82, 139],
-  [33, 145, 140],
-  [94, 201, 98],
-  [253, 231, 37],
-];
-
-export function colourOfShare(share: number): Colour {
-  if (Number.isNaN(share)) return noAnswer;
-  const place = Math.min(Math.max(share, 0), 1) * (scale.length - 1);
-  const stop = Math.min(Math.floor(place), scale.length - 2);
-  const mix = (k: number): number => scale[stop][k] + (place - stop) * (scale[stop + 1][k] - scale[stop][k]);
-  return [mix(0), mix(1), mix(2)];
 }
 
 export function css(colour: Colour): string {

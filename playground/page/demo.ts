@@ -18,5 +18,7 @@ export interface Summary {
 export interface Demo {
   /** What its controls hold. */
   input(library: Library): Promise<Input>;
+  /** Takes a file that was dropped on the page, and runs. */
+  useFile?(file: File): void;
   run(run: Run): Promise<Summary>;
 }

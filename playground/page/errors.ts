@@ -31,6 +31,7 @@ export function showError(error: unknown): void {
   const control = error instanceof FieldError && error.field ? byId<HTMLInputElement>(error.field) : null;
   (control?.closest('.field') ?? byId('actions')).after(box);
   if (control) {
+    control.closest('details')?.setAttribute('open', '');
     control.setAttribute('aria-invalid', 'true');
     control.setAttribute('aria-errormessage', 'error');
     control.focus();

@@ -68,22 +68,6 @@ function outcomeOf({
   ];
 }
 
-/** A file may be dropped anywhere, since a near miss would otherwise leave the page. */
-function acceptDrops(onFile: (file: File) => void): void {
-  const hover = (isOver: boolean): boolean => document.body.classList.toggle('dragging', isOver);
-  addEventListener('dragover', (event) => {
-    if (hover(event.dataTransfer?.types.includes('Files') ?? false)) event.preventDefault();
-  });
-  addEventListener('dragleave', () => hover(false));
-  addEventListener('drop', (event) => {
-    hover(false);
-    const file = event.dataTransfer?.files[0];
-    if (!file) return;
-    event.preventDefault();
-    onFile(file);
-  });
-}
-
 export function gridDemo(runNow: () => void): Demo {
   const grids = byId<HTMLSelectElement>('case');
   const chooser = byId<HTMLInputElement>('case-file');
@@ -97,7 +81,6 @@ export function gridDemo(runNow: () => void): Demo {
     ownOption.selected = true;
     runNow();
   }
-  acceptDrops(useFile);
   chooser.onchange = () => {
     if (chooser.files?.[0]) useFile(chooser.files[0]);
     // So that the same file, once mended, can be chosen again.
@@ -113,6 +96,7 @@ export function gridDemo(runNow: () => void): Demo {
 
   return {
     input,
+    useFile,
     async run({ library, choice, show }) {
       const view = byId('grid-view');
       const settings = await input();

@@ -1,6 +1,7 @@
 /** The tab that fits an image. */
+import { type Colour, colourOfShare, noAnswer, scale } from '../../formats/plot/colours.js';
 import type { ImageInput, Scene, Strip } from '../protocol.js';
-import { type Colour, colourOfShare, css, noAnswer, paint, scale } from './colours.js';
+import { css, paint } from './colours.js';
 import type { Demo } from './demo.js';
 import { byId, chartElement, element, note, valueOf } from './dom.js';
 import { duration, short, whole } from './format.js';

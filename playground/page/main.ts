@@ -5,12 +5,14 @@ import type { Input } from '../protocol.js';
 import { chosenBackend, describeBackend, offerBackends, showComparison } from './backends.js';
 import type { Demo } from './demo.js';
 import { byId, valueOf } from './dom.js';
+import { acceptDrops } from './drops.js';
 import { clearError, showError } from './errors.js';
 import { gridDemo } from './grid.js';
 import { imageDemo } from './image.js';
 import { Cancelled, Library } from './library.js';
 import { minimaDemo } from './minima.js';
 import { showShaders } from './shaders.js';
+import { tableDemo } from './table.js';
 
 type Tab = Input['kind'];
 type Outcome = readonly [text: string, detail?: string];
@@ -18,6 +20,7 @@ type Outcome = readonly [text: string, detail?: string];
 const library = new Library();
 const demos: Readonly<Record<Tab, Demo>> = {
   minima: minimaDemo(),
+  table: tableDemo(() => open('table', true)),
   image: imageDemo(),
   grid: gridDemo(() => open('grid', true)),
 };
@@ -136,12 +139,16 @@ tabs.forEach((name, index) => {
 byId('controls').onsubmit = (event) => {
   event.preventDefault();
   run();
-  // On a phone the result lies below the controls.
+  // On a phone the result lies above the controls.
   byId('status').scrollIntoView({ block: 'nearest' });
 };
 addEventListener('keydown', ({ key, ctrlKey, metaKey }) => {
   if (key === 'Enter' && (ctrlKey || metaKey)) run();
   if (key === 'Escape') library.cancel();
+});
+acceptDrops((file) => {
+  const isTable = /\.(csv|tsv|dat|xlsx?)$/i.test(file.name) || (tab === 'table' && !/\.m$/i.test(file.name));
+  demos[isTable ? 'table' : 'grid'].useFile!(file);
 });
 addEventListener('hashchange', () => open(tabInAddress()));
 byId('cancel').onclick = () => library.cancel();

@@ -11,6 +11,7 @@ const secondsForEachBackend = 1;
 
 async function contestOf(input: Input): Promise<Contest> {
   if (input.kind === 'grid') return (await import('./grid.js')).gridContestOf(input);
+  if (input.kind === 'table') return (await import('./table.js')).tableContestOf(input);
   return input.kind === 'image' ? imageContestOf(input) : minimaContestOf(input);
 }
 
@@ -18,6 +19,7 @@ export const jobs: { [Name in keyof Jobs]: Job<Name> } = {
   backends: async () => (await listBackends()).map((one) => ({ ...one, precisions: precisionsOf(one.name) })),
   variables: async (texts) => variablesOf(texts),
   minima: findBasins,
+  table: async (input, update) => (await import('./table.js')).fitTable(input, update),
   image: fitImage,
   grid: async (input, update) => (await import('./grid.js')).solveGrid(input, update),
   compare: async (input, update) =>

@@ -207,7 +207,7 @@ describeWith(chromium, 'the playground as static files, in a browser without Web
       /^From x = 0\.547, y = -0\.026, it reaches minimum/,
     );
     await page.focus('#minima-tab');
-    for (const tab of ['image', 'grid', 'minima']) {
+    for (const tab of ['table', 'image', 'grid', 'minima']) {
       await page.keyboard.press('ArrowRight');
       await succeeded(page);
       expect([await focused(page), await page.isVisible(`#${tab}-view`)]).toEqual([`${tab}-tab`, true]);

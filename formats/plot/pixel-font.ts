@@ -1,0 +1,87 @@
+/** Letters of 5 by 7 pixels, so that a PNG needs no font. Each digit, in base 32, is one row. */
+const glyphs = new Map(
+  Object.entries({
+    0: 'ehjlphe',
+    1: '4c4444e',
+    2: 'eh1248v',
+    3: 'u11e11u',
+    4: '26aiv22',
+    5: 'vgu11he',
+    6: '68guhhe',
+    7: 'v124888',
+    8: 'ehhehhe',
+    9: 'ehhf12c',
+    a: '00e1fhf',
+    b: 'gguhhhu',
+    c: '00fgggf',
+    d: '11fhhhf',
+    e: '00ehvge',
+    f: '698s888',
+    g: '00fhhhf1e',
+    h: 'gguhhhh',
+    i: '40c444e',
+    j: '20622ic',
+    k: 'ggikoki',
+    l: 'c44444e',
+    m: '00qllll',
+    n: '00uhhhh',
+    o: '00ehhhe',
+    p: '00uhhhugg',
+    q: '00fhhhf11',
+    r: '00mpggg',
+    s: '00fge1u',
+    t: '88s8896',
+    u: '00hhhhf',
+    v: '00hhha4',
+    w: '00hllla',
+    x: '00ha4ah',
+    y: '00hhhhf1e',
+    z: '00v248v',
+    A: 'ehhvhhh',
+    B: 'uhhuhhu',
+    C: 'ehggghe',
+    D: 'uhhhhhu',
+    E: 'vgguggv',
+    F: 'vgguggg',
+    G: 'ehgnhhf',
+    H: 'hhhvhhh',
+    I: 'e44444e',
+    J: '72222ic',
+    K: 'hikokih',
+    L: 'ggggggv',
+    M: 'hrllhhh',
+    N: 'hhpljhh',
+    O: 'ehhhhhe',
+    P: 'uhhuggg',
+    Q: 'ehhhlid',
+    R: 'uhhukih',
+    S: 'fgge11u',
+    T: 'v444444',
+    U: 'hhhhhhe',
+    V: 'hhhhha4',
+    W: 'hhhllla',
+    X: 'hha4ahh',
+    Y: 'hha4444',
+    Z: 'v1248gv',
+    ' ': '0000000',
+    '.': '00000cc',
+    ',': '0000c48',
+    '-': '000e000',
+    '–': '000v000',
+    '+': '044v440',
+    _: '000000v',
+    τ: '00v4443',
+  }),
+);
+const unknown = 'vhhhhhv';
+
+export const LETTER_WIDTH = 6;
+
+/** Calls `plot` for each dark pixel of the text, from its top left. */
+export function spell(text: string, plot: (x: number, y: number) => void): void {
+  [...text].forEach((letter, place) => {
+    [...(glyphs.get(letter) ?? unknown)].forEach((digit, y) => {
+      for (let x = 0; x < 5; x++) if (parseInt(digit, 32) & (16 >> x)) plot(LETTER_WIDTH * place + x, y);
+    });
+  });
+}
