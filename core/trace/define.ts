@@ -4,6 +4,7 @@ import type { BufferShape, Program } from '../ir/program.js';
 import { validateProgram } from '../ir/validate.js';
 import { removeDeadCode } from '../passes/dead-code.js';
 import { Recorder } from './recorder.js';
+import { TableBuffers } from './table.js';
 import { Warp } from './warp.js';
 
 export interface KernelSource {
@@ -30,12 +31,13 @@ export function recordProgram(
     buffers.set(buffer.name, known);
     return known;
   };
+  const tables = new TableBuffers();
   const kernels = Object.entries(sources).map(([name, { lanes = 1, body }]) => {
-    const recorder = new Recorder(name, lanes);
+    const recorder = new Recorder(name, lanes, tables);
     body(new Warp(recorder, precision, use));
     return removeDeadCode(recorder.finish());
   });
-  return { precision, buffers: [...buffers.values()], kernels };
+  return { precision, buffers: [...buffers.values(), ...tables.usedBy(kernels)], kernels };
 }
 
 /** Records each kernel. The program's buffers are those that its kernels mention. */

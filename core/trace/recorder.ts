@@ -14,7 +14,8 @@ import type {
   ValueInfo,
 } from '../ir/program.js';
 import { convert } from './apply.js';
-import { type Emitter, type Int, type Operand, type Scope, Value } from './value.js';
+import { Table, TableBuffers } from './table.js';
+import { type Carried, type Emitter, type Int, type Loop, type Operand, type Real, type Scope, Value } from './value.js';
 
 const commutative = new Set<Operation>(['add', 'mul', 'times', 'equal', 'and', 'or']);
 
@@ -26,10 +27,24 @@ function keyOf(op: Operation, { 0: a, 1: b = 0, 2: c }: readonly ValueId[]): num
   return (b * 2 ** 23 + a) * 2 ** 6 + operationNumbers.get(op)!;
 }
 
+function isInSight({ scope, place }: Value): boolean {
+  return scope.open && (scope.reentered === undefined || place < scope.reentered.place);
+}
+
+function chainOf(innermost: Scope): Scope[] {
+  const chain: Scope[] = [];
+  for (let scope: Scope | undefined = innermost; scope; scope = scope.parent) chain.push(scope);
+  return chain;
+}
+
 export class Recorder implements Emitter {
   /** The block that statements go to. */
   scope: Scope = { parent: undefined, depth: 0, kind: 'kernel', statements: [], open: true };
   readonly instance: Value;
+  /** The finished loops that are part of expressions. */
+  private readonly loops = new Map<Loop, Statement>();
+  /** Whether any such loop has been started. */
+  hasLoops = false;
   private readonly values: ValueInfo[] = [];
   private readonly locals: Local[] = [];
   private readonly outputs = new Set<string>();
@@ -43,6 +58,7 @@ export class Recorder implements Emitter {
   constructor(
     readonly name: string,
     readonly lanes: number,
+    private readonly tables = new TableBuffers(),
   ) {
     this.instance = this.define('int', (id) => ({ kind: 'instance', id }));
   }
@@ -59,13 +75,26 @@ export class Recorder implements Emitter {
     if (ids[0] > ids[1] && commutative.has(op)) ids.reverse();
     const key = keyOf(op, ids);
     const known = this.computed.get(key);
-    if (known?.scope.open) return known;
+    if (known && isInSight(known)) return known;
 
-    const scope = this.outermostHome(args);
-    const value = new Value(this, this.values.push({ type }) - 1, type, scope, op, args);
-    scope.statements.push({ kind: 'apply', id: value.id, op, args: ids });
-    this.computed.set(key, value);
-    return value;
+    const value = new Value(this, this.values.push({ type }) - 1, type, this.outermostHome(args), op, args);
+    return this.settle(key, value, { kind: 'apply', id: value.id, op, args: ids });
+  }
+
+  /** As `load`, but shared and lifted like an operation, so the place must exist even where it is not wanted. */
+  lookUp(source: BufferShape | Table, row: Int, column: Int = 0): Real {
+    if (source instanceof Table && typeof row === 'number') return source.numbers[row];
+    const { name, type } = source instanceof Table ? this.tables.bufferOf(source) : source;
+    const place = [convert(row, 'int', 'A row'), convert(column, 'int', 'A column')] as Int[];
+    const [rowId, columnId] = place.map((part) => this.idOf(part, 'int'));
+    const key = `${name}[${rowId} ${columnId}]`;
+    const known = this.computed.get(key);
+    if (known && isInSight(known)) return known;
+
+    const id = this.values.push({ type }) - 1;
+    const value = new Value(this, id, type, this.outermostHome(place), undefined, []);
+    value.origin = { kind: 'lookup', source, row: place[0], column: place[1] };
+    return this.settle(key, value, { kind: 'load', id, buffer: name, row: rowId, column: columnId });
   }
 
   load(buffer: BufferShape, row: Int, column: Int): Value {
@@ -140,9 +169,102 @@ export class Recorder implements Emitter {
     this.scope.statements.push({ kind, id, from, to, body });
   }
 
+  /** A `range` whose body only computes, and hands on what it computes through `carry`. */
+  repeat(first: Int, end: Int, record: (loop: Loop) => void, passes?: number): Loop {
+    const bounds = [first, end].map((bound) => convert(bound, 'int', 'A bound') as Int);
+    const [from, to] = bounds.map((bound) => this.idOf(bound, 'int'));
+    const id = this.values.push(passes === undefined ? { type: 'int' } : { type: 'int', passes }) - 1;
+    let loop!: Loop;
+    this.hasLoops = true;
+    const body = this.block('range', () => {
+      const counter = new Value(this, id, 'int', this.scope, undefined, []);
+      const around = { before: [], top: [], after: [] };
+      loop = { kind: 'counter', counter, from: bounds[0], to: bounds[1], passes, carried: [], around, place: Infinity };
+      this.scope.loop = counter.origin = loop;
+      record(loop);
+    });
+    const statement: Statement = { kind: 'range', id, from, to, body };
+    this.scope.statements.push(statement);
+    this.loops.set(loop, statement);
+    loop.place = this.size;
+    for (const carried of loop.carried) this.carryOut(carried);
+    return loop;
+  }
+
+  /** Gives a loop, finished or not, one more value to carry. `start` and `advance` say what it is. */
+  carry(loop: Loop, type: Type): Carried {
+    const local = this.locals.push({ type, shape: 'scalar' }) - 1;
+    const current = new Value(this, this.values.push({ type }) - 1, type, loop.counter.scope, undefined, []);
+    const carried: Carried = { kind: 'carried', loop, local, first: 0, current, next: current, last: current };
+    current.origin = carried;
+    loop.around.before.push({ kind: 'declare', local });
+    loop.around.top.push({ kind: 'get', id: current.id, local, index: [] });
+    loop.carried.push(carried);
+    if (this.loops.has(loop)) this.carryOut(carried);
+    return carried;
+  }
+
+  /** `first` must not depend on anything inside the loop. */
+  start(carried: Carried, first: Operand): Carried {
+    const { local, loop, current } = carried;
+    carried.first = convert(first, current.type, 'A loop');
+    loop.around.before.push({ kind: 'set', local, index: [], value: this.idOf(carried.first, current.type) });
+    return carried;
+  }
+
+  /** In the body of the loop. */
+  advance(carried: Carried, next: Operand): void {
+    carried.next = convert(next, carried.current.type, 'A loop');
+    this.set(carried.local, [], carried.next);
+  }
+
+  /** Records at the end of a block that is open, or of the body of a finished loop in one. */
+  within<Result>(scope: Scope, record: () => Result): Result {
+    const here = this.scope;
+    if (scope === here) return record();
+    const chain = chainOf(scope);
+    const left = chainOf(here).filter((other) => !chain.includes(other));
+    const finished = chain.filter(({ open }) => !open);
+    const enter = (entering: boolean): void => {
+      for (const other of left) other.open = !entering;
+      for (const body of finished) [body.open, body.parent!.reentered] = [entering, entering ? body.loop : undefined];
+      this.scope = entering ? scope : here;
+    };
+    enter(true);
+    try {
+      return record();
+    } finally {
+      enter(false);
+    }
+  }
+
   finish(): Kernel {
+    for (const [{ counter, around }, statement] of this.loops) {
+      const { statements, parent } = counter.scope;
+      const later = parent!.statements.splice(parent!.statements.lastIndexOf(statement));
+      for (const part of [around.before, later.splice(0, 1), around.after, later])
+        for (const each of part) parent!.statements.push(each);
+      for (const each of around.top.concat(statements.splice(0))) statements.push(each);
+    }
+    this.loops.clear();
     const { name, lanes, values, locals } = this;
     return { name, lanes, outputs: [...this.outputs], values, locals, body: this.scope.statements };
+  }
+
+  private carryOut(carried: Carried): void {
+    const { local, loop, current } = carried;
+    const id = this.values.push({ type: current.type }) - 1;
+    carried.last = new Value(this, id, current.type, current.scope.parent!, undefined, []);
+    carried.last.origin = carried;
+    loop.around.after.push({ kind: 'get', id, local, index: [] });
+  }
+
+  private settle(key: number | string, value: Value, statement: Statement): Value {
+    const { reentered, statements } = value.scope;
+    if (reentered) value.place = reentered.place - 0.5;
+    (reentered ? reentered.around.before : statements).push(statement);
+    this.computed.set(key, value);
+    return value;
   }
 
   /** Work leaves loops, but stays under its `when`, which may be there to avoid it. */
@@ -161,9 +283,12 @@ export class Recorder implements Emitter {
     const parent = this.scope;
     const scope: Scope = { parent, depth: parent.depth + 1, kind, statements: [], open: true };
     this.scope = scope;
-    record();
-    scope.open = false;
-    this.scope = parent;
+    try {
+      record();
+    } finally {
+      scope.open = false;
+      this.scope = parent;
+    }
     return scope.statements;
   }
 
@@ -191,4 +316,8 @@ export class Recorder implements Emitter {
     if (id === undefined) this.literals[type].set(key, (id = this.values.push({ type, constant }) - 1));
     return id;
   }
+}
+
+export function recorderOf(value: Value): Recorder {
+  return value.emitter as Recorder;
 }

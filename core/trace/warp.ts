@@ -8,6 +8,7 @@ import { type NumberFormat, numberFormats, type Precision } from '../ir/precisio
 import type { BufferShape, Reduction } from '../ir/program.js';
 import { apply, typeOf } from './apply.js';
 import type { Recorder } from './recorder.js';
+import { Series } from './series.js';
 import { Matrix, Variable, Vector } from './storage.js';
 import type { Bool, Int, Operand, Real, Value } from './value.js';
 
@@ -39,6 +40,11 @@ export class Warp {
   /** Every column of a row, as scalars. Those that go unused cost nothing. */
   loadRow(buffer: BufferShape, row: Int = this.instance): Value[] {
     return Array.from({ length: buffer.width }, (_, column) => this.load(buffer, column, row));
+  }
+
+  /** As `loadRow`, for a row that may be long, and read at places known only at run time. */
+  series(buffer: BufferShape, row: Int = this.instance): Series {
+    return Series.ofRow(this.recorder, buffer.width > 0 ? this.use(buffer) : buffer, row);
   }
 
   storeRow(buffer: BufferShape, values: readonly (Real | Variable)[]): void {
