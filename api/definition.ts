@@ -4,6 +4,7 @@ import { differentiated, type Differentiated } from '../algorithms/tron/objectiv
 import { FormulaError, InputError } from '../core/errors.js';
 import { defineBuffer, hessianOf, real, type Real, type Value } from '../core/index.js';
 import { Recorder } from '../core/trace/recorder.js';
+import { Series } from '../core/trace/series.js';
 import {
   type Comparison,
   type Inputs,
@@ -74,13 +75,13 @@ export interface Shape {
   readonly parameterNames?: readonly string[];
 }
 
-type Recorded<Result> = (x: readonly Value[], p: readonly Real[]) => Result;
+type Recorded<Result> = (x: readonly Value[], p: Series) => Result;
 
 export interface Formulas {
   /** What is minimised, so with its sign changed for `maximize`. */
-  readonly objective: (p: readonly Real[]) => Differentiated;
+  readonly objective: (p: Series) => Differentiated;
   readonly maximize: boolean;
-  readonly residuals?: Recorded<Real[]>;
+  readonly residuals?: Recorded<(Real | Series)[]>;
   readonly constraints?: Recorded<Comparison[]>;
   /** The constraints without their sides. */
   readonly statements: readonly Pick<Comparison, 'relation' | 'text'>[];
@@ -103,8 +104,8 @@ function asList(label: string, traced: Traced | undefined, least: number, most: 
   throw new FormulaError(`The ${label} must give an array of ${most}, and gives ${given}.`);
 }
 
-function flattened(traced: Traced): Real[] {
-  return Array.isArray(traced) ? traced.flatMap(flattened) : [traced as Real];
+function flattened(traced: Traced): (Real | Series)[] {
+  return Array.isArray(traced) ? traced.flatMap(flattened) : [traced as Real | Series];
 }
 
 /** Reads formulas against one problem's names and constants. */
@@ -130,7 +131,7 @@ class Reader {
       };
       const byName = [
         ...variableNames.map((name, k) => [name, x[k]]),
-        ...parameterNames.map((name, k) => [name, p[k]]),
+        ...parameterNames.map((name, k) => [name, p.at(k)]),
       ];
       return formula({ ...args, ...Object.fromEntries(byName) }, args);
     };
@@ -174,8 +175,10 @@ export function formulasOf(sources: Sources, shape: Shape): Formulas {
   const signed = (label: string, traced: Traced): Real =>
     maximize ? real`-${asNumber(label, traced)}` : asNumber(label, traced);
 
-  const residuals = ifGiven('residuals', (): Recorded<Real[]> => {
-    const lists = reader.many('residuals', sources.residuals, parseSource);
+  const residuals = ifGiven('residuals', (): Recorded<(Real | Series)[]> => {
+    const lists = reader.many('residuals', sources.residuals, (source, options) =>
+      parseSource(source, { ...options, givesSeries: true }),
+    );
     return (x, p) => {
       const all = flattened(lists(x, p));
       if (all.length === 0) throw new FormulaError('The residuals are an empty list.');
@@ -216,7 +219,10 @@ export function formulasOf(sources: Sources, shape: Shape): Formulas {
   const recorder = new Recorder('trial', 1);
   const unknowns = (length: number): Value[] =>
     Array.from({ length }, () => recorder.load(defineBuffer('trial', 1), 0, 0));
-  const trial = [unknowns(variables), unknowns(shape.parameters)] as const;
+  const trial = [
+    unknowns(variables),
+    Series.ofRow(recorder, defineBuffer('parameters', shape.parameters), 0),
+  ] as const;
   for (const formula of [value, slopes, curvatures]) formula?.(...trial);
   const statements = (constraints?.(...trial) ?? []).map(({ relation, text }) => ({ relation, text }));
   if (statements.length > mostConstraints)

@@ -3,8 +3,9 @@ import { solveKernel } from '../algorithms/batch/program.js';
 import { rootKernel } from '../algorithms/batch/root.js';
 import { constrainedKernel } from '../algorithms/constraints/program.js';
 import { InputError } from '../core/errors.js';
-import { defineBuffer, type Precision, type Program, real, type Value, type Warp } from '../core/index.js';
+import { defineBuffer, type Precision, type Program, real, type Warp } from '../core/index.js';
 import { recordProgram } from '../core/trace/define.js';
+import type { Series } from '../core/trace/series.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
 import { formulaKeys, type Formulas, formulasOf, type ProblemDefinition, type Shape } from './definition.js';
 
@@ -24,7 +25,7 @@ export interface Problem<
 }
 
 export const mostVariables = 128;
-const mostParameters = 65536;
+const mostParameters = 2 ** 22;
 
 const formulas = new WeakMap<Problem, Formulas>();
 
@@ -96,7 +97,7 @@ export function formulasIn(problem: Problem): Formulas {
 export function programOf(problem: Problem, precision: Precision): Program {
   const { variables, parameters } = problem;
   const { objective, residuals, constraints, statements } = formulasIn(problem);
-  const parametersOf = (warp: Warp): Value[] => warp.loadRow(defineBuffer('parameters', parameters));
+  const parametersOf = (warp: Warp): Series => warp.series(defineBuffer('parameters', parameters));
   const solve =
     statements.length === 0
       ? solveKernel(variables, (warp) => objective(parametersOf(warp)))

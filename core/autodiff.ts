@@ -194,15 +194,20 @@ function extendLoop(chain: ChainRule, loop: Loop, slopes: readonly NewSlope[]): 
     return slopes.map(({ of, by }) => columns[by][rowOf.get(of)! - firstRows[by]]);
   };
   recorder.within(loop.counter.scope, () => {
-    derivatives(carried.map(({ first }) => first as Real)).forEach((first, k) => recorder.start(slopes[k].slope, first));
-    derivatives(carried.map(({ next }) => next as Real)).forEach((next, k) => recorder.advance(slopes[k].slope, next));
+    derivatives(carried.map(({ first }) => first as Real)).forEach((first, k) =>
+      recorder.start(slopes[k].slope, first),
+    );
+    derivatives(carried.map(({ next }) => next as Real)).forEach((next, k) =>
+      recorder.advance(slopes[k].slope, next),
+    );
   });
 }
 
 function chainRuleFor(results: readonly Real[], variables: readonly Value[], guarded: boolean): ChainRule {
   const loops = slopesThroughLoops(results, variables, guarded);
   // Each loop has a rule of its own, since what one has recorded is out of the sight of another.
-  for (const [loop, slopes] of loops.added) extendLoop(new ChainRule(variables, guarded, loops), loop, slopes);
+  for (const [loop, slopes] of loops.added)
+    extendLoop(new ChainRule(variables, guarded, loops), loop, slopes);
   return new ChainRule(variables, guarded, loops);
 }
 

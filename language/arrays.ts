@@ -1,39 +1,25 @@
 /** The methods of arrays. */
 import type { Node } from 'acorn';
+import { realOf, wholeOf } from '../core/loops/integers.js';
 import { apply } from '../core/trace/apply.js';
-import type { Bool } from '../core/trace/value.js';
-import { asCondition, asElements, asKnown, call, lengthOf } from './convert.js';
+import type { Bool, Real } from '../core/trace/value.js';
+import { asCondition, asElements, asKnown, asNumber, call, lengthOf, sizeOf } from './convert.js';
+import {
+  append,
+  checkChangeable,
+  elementAt,
+  fillAll,
+  isLong,
+  setElement,
+  sliceOf,
+  viewOf,
+} from './elements.js';
 import type { Flow } from './flow.js';
 import { isEqual } from './operators.js';
+import { collect, fold, repeat } from './roll.js';
+import { Callable, type Run } from './run.js';
 import { fail, quoted } from './source.js';
-import { Callable, Cell, Choice, isUndefined, List, Missing, type Run, type Thing } from './things.js';
-
-export function checkChangeable(owner: { readonly fixed: boolean }, at: Node): void {
-  if (owner.fixed)
-    fail(
-      at,
-      'this belongs to the constants or the inputs, and cannot be changed. Change a copy, such as [...array].',
-    );
-}
-
-export function elementAt(flow: Flow, list: List, index: number, at: Node): Thing {
-  const length = lengthOf(flow, list, at);
-  if (Number.isInteger(index) && index >= 0 && index < length) return flow.read(list.cells[index]);
-  const range = length === 0 ? 'the array is empty' : `the indices run from 0 to ${length - 1}`;
-  return new Missing(at, `index ${index} is out of range: ${range}.`);
-}
-
-export function setElement(flow: Flow, list: List, index: number, value: Thing, at: Node): void {
-  checkChangeable(list, at);
-  if (!Number.isInteger(index) || index < 0)
-    fail(at, `index ${index} is out of range: it must be whole, from 0 up.`);
-  if (index >= lengthOf(flow, list, at)) {
-    flow.budget.allocate(index + 1, at, list.cells.length);
-    while (list.cells.length <= index) list.cells.push(new Cell(undefined, list.length.born));
-    flow.write(list.length, index + 1);
-  }
-  flow.write(list.cells[index], value);
-}
+import { Choice, isUndefined, List, Missing, type Thing } from './things.js';
 
 /** One call of a method. */
 class Receiver {
@@ -51,6 +37,11 @@ class Receiver {
     return lengthOf(this.flow, this.list, this.at);
   }
 
+  /** As `length`, where it need not be known at compile time. */
+  get size(): Real {
+    return sizeOf(this.flow, this.list, this.at);
+  }
+
   get elements(): Thing[] {
     return asElements(this.flow, this.list, this.at);
   }
@@ -59,7 +50,7 @@ class Receiver {
     return this.elements.map((_, index) => index);
   }
 
-  get(index: number): Thing {
+  get(index: Real): Thing {
     return elementAt(this.flow, this.list, index, this.at);
   }
 
@@ -72,27 +63,26 @@ class Receiver {
   }
 
   /** Reads each element only when its turn comes, since the callback may change later ones. */
-  visit(callback: Thing, index: number, ...before: Thing[]): Thing {
+  visit(callback: Thing, index: Real, ...before: Thing[]): Thing {
     return call(this.run, callback, [...before, this.get(index), index, this.list], this.at);
   }
 
-  test(callback: Thing, index: number): Bool {
+  test(callback: Thing, index: Real): Bool {
     return asCondition(this.flow, this.visit(callback, index), this.at);
   }
 
   /** Whether the callback gives `wanted` for any element. Later calls happen only until it does. */
   finds(callback: Thing, wanted: boolean): Bool {
-    const next = (index: number): Bool =>
+    const { flow, at } = this;
+    const next = (index: Real): Bool =>
       wanted ? this.test(callback, index) : apply('not', this.test(callback, index));
-    return this.indices.reduce<Bool>(
-      (found, index) =>
-        this.flow.branch(
-          found,
-          () => true,
-          () => next(index),
-        ) as Bool,
-      false,
-    );
+    const step = (found: Thing, index: Real): Thing =>
+      flow.branch(
+        found as Bool,
+        () => true,
+        () => next(index),
+      );
+    return fold(flow, at, this.size, false, step) as Bool;
   }
 
   /** The first index at which `holds` does, or -1. */
@@ -101,11 +91,22 @@ class Receiver {
     return this.indices.findIndex((index) => asKnown(this.flow, holds(index), this.at, role));
   }
 
-  fold(indices: number[], args: readonly Thing[]): Thing {
-    if (args.length < 2 && indices.length === 0)
-      fail(this.at, 'the array is empty. Give reduce a first value.');
-    const first = args.length < 2 ? this.get(indices.shift()!) : args[1];
-    return indices.reduce((total, index) => this.visit(args[0], index, total), first);
+  /** `indexOf` gives the index of each turn. */
+  reduce([callback, ...first]: readonly Thing[], indexOf: (turn: Real) => Real): Thing {
+    const { flow, at, size } = this;
+    if (first.length === 0 && size === 0) fail(at, 'the array is empty. Give reduce a first value.');
+    const skipped = first.length === 0 ? 1 : 0;
+    return fold(
+      flow,
+      at,
+      apply('sub', size, skipped),
+      skipped ? this.get(indexOf(0)) : first[0],
+      (total, turn) => this.visit(callback, indexOf(apply('add', turn, skipped)), total),
+    );
+  }
+
+  fromEnd(turn: Real): Real {
+    return apply('sub', apply('sub', this.size, 1), turn);
   }
 
   /** A list of the parts, with arrays among them opened `depth` levels deep. */
@@ -142,13 +143,21 @@ type Method = (self: Receiver, args: readonly Thing[]) => Thing;
 
 const methods: Readonly<Record<string, Method>> = {
   at(self, [position]) {
-    const index = self.index(position) ?? 0;
-    return self.get(index < 0 ? index + self.length : index);
+    const index = isUndefined(position) ? 0 : asNumber(self.flow, position, self.at);
+    return self.get(apply('select', apply('less', index, 0), apply('add', index, self.size), index));
   },
   concat: (self, args) => self.flatten([self.list, ...args], 1),
-  entries: (self) => new List(self.elements.map((element, index) => new List([index, element]))),
+  entries: (self) =>
+    viewOf(
+      self.flow,
+      self.list,
+      self.at,
+      (elements, place) => new List([realOf(place), elements(place)], isLong(self.size)),
+    ),
   every: (self, [callback]) => apply('not', self.finds(callback, false)),
   fill(self, [value, from, to]) {
+    if (isUndefined(from) && isUndefined(to) && fillAll(self.flow, self.list, value, self.at))
+      return self.list;
     for (const index of self.indices.slice(self.index(from), self.index(to))) self.set(index, value);
     return self.list;
   },
@@ -169,7 +178,8 @@ const methods: Readonly<Record<string, Method>> = {
       self.indices.map((index) => self.visit(callback, index)),
       1,
     ),
-  forEach: (self, [callback]) => void self.indices.forEach((index) => self.visit(callback, index)),
+  forEach: (self, [callback]) =>
+    void repeat(self.flow, self.at, self.size, (index) => self.visit(callback, index)),
   includes: (self, [wanted, from]) =>
     self.elements
       .slice(self.index(from))
@@ -185,8 +195,8 @@ const methods: Readonly<Record<string, Method>> = {
       (index) => index >= first && isEqual(self.flow, self.get(index), wanted, true, self.at),
     );
   },
-  keys: (self) => new List(self.indices),
-  map: (self, [callback]) => new List(self.indices.map((index) => self.visit(callback, index))),
+  keys: (self) => viewOf(self.flow, self.list, self.at, (_elements, place) => realOf(place)),
+  map: (self, [callback]) => collect(self.flow, self.at, self.size, (index) => self.visit(callback, index)),
   pop(self) {
     const { length } = self;
     const last = self.get(length - 1);
@@ -196,22 +206,31 @@ const methods: Readonly<Record<string, Method>> = {
     return last;
   },
   push(self, args) {
-    self.overwrite(args, self.length);
-    return self.length;
+    for (const value of args) append(self.flow, self.list, value, self.at);
+    return self.size;
   },
-  reduce: (self, args) => self.fold(self.indices, args),
-  reduceRight: (self, args) => self.fold(self.indices.toReversed(), args),
+  reduce: (self, args) => self.reduce(args, (turn) => turn),
+  reduceRight: (self, args) => self.reduce(args, (turn) => self.fromEnd(turn)),
   reverse: (self) => self.overwrite(self.elements.toReversed()),
   shift(self) {
     const first = self.get(0);
     self.replace(self.elements.slice(1));
     return first;
   },
-  slice: (self, [from, to]) => new List(self.elements.slice(self.index(from), self.index(to))),
+  slice: (self, [from, to]) => sliceOf(self.flow, self.list, self.at, from, to),
   some: (self, [callback]) => self.finds(callback, true),
-  toReversed: (self) => new List(self.elements.toReversed()),
+  subarray(self, [from, to]) {
+    // It shares its elements with the array, so neither may change.
+    const part = sliceOf(self.flow, self.list, self.at, from, to);
+    self.list.fixed = part.fixed = true;
+    return part;
+  },
+  toReversed(self) {
+    const last = wholeOf(self.fromEnd(0))!;
+    return viewOf(self.flow, self.list, self.at, (elements, place) => elements(apply('sub', last, place)));
+  },
   unshift: (self, args) => self.replace([...args, ...self.elements]),
-  values: (self) => new List(self.elements),
+  values: (self) => sliceOf(self.flow, self.list, self.at),
 };
 
 export function arrayMethod(list: List, name: string, place: Node): Callable {

@@ -1,17 +1,14 @@
 /** A copy of the user's `constants` as things. Getters and functions among them are never called. */
 import type { Function as FunctionNode } from 'acorn';
 import { InputError } from '../core/errors.js';
+import { Table } from '../core/trace/table.js';
+import { tableList } from './gather.js';
 import { globals } from './globals.js';
 import { grouped, limits } from './limits.js';
 import { parseFunction } from './parse.js';
+import { Callable, type Constants } from './run.js';
 import { specialOriginals } from './special.js';
-import { Callable, Cell, Fields, List, Refusal, type Thing } from './things.js';
-
-export interface Constants {
-  readonly fields: Fields;
-  /** The helper functions by their own names, which are what a minifier leaves in the functions that call them. */
-  readonly renamed: ReadonlyMap<string, Cell | undefined>;
-}
+import { Cell, Fields, List, Refusal, type Store, type Thing } from './things.js';
 
 function helper(given: unknown, name: string): Thing {
   for (const [key, { value }] of globals().math.cells) if (Math[key as keyof Math] === given) return value;
@@ -25,6 +22,18 @@ function helper(given: unknown, name: string): Thing {
 function isPlain(given: object): boolean {
   const prototype: unknown = Object.getPrototypeOf(given);
   return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function numbersIn(given: ArrayLike<unknown>): Float64Array | undefined {
+  if (typeof Object.getOwnPropertyDescriptor(given, 0)?.value !== 'number') return undefined;
+  if (!Array.isArray(given)) return new Float64Array(given as ArrayLike<number>);
+  const numbers = new Float64Array(given.length);
+  for (let index = 0; index < numbers.length; index++) {
+    const value: unknown = Object.getOwnPropertyDescriptor(given, index)?.value;
+    if (typeof value !== 'number') return undefined;
+    numbers[index] = value;
+  }
+  return numbers;
 }
 
 /** Copies breadth first, so that neither depth nor cycles matter. */
@@ -46,11 +55,16 @@ class Copier {
     return fields;
   }
 
-  private list(given: ArrayLike<unknown>, name: string): List {
-    const list = new List([], true);
-    list.length.value = given.length;
+  private list(given: ArrayLike<unknown>, name: string): Thing | Refusal {
+    const { length } = given;
+    const numbers = length <= limits.table ? numbersIn(given) : undefined;
+    if (numbers) return tableList(Table.of(numbers), true);
+    const limit = length > limits.table ? limits.table : limits.elements;
+    if (length > limit) return new Refusal(`is longer than the limit of ${grouped(limit)}.`);
+    const list = List.backed(length, {}, true);
+    const { cells } = list.store.value as Store;
     this.unfilled.push(() => {
-      for (let index = 0; index < given.length; index++) list.cells.push(this.property(given, index, name));
+      for (let index = 0; index < length; index++) cells.push(this.property(given, index, name));
     });
     return list;
   }
@@ -63,10 +77,9 @@ class Copier {
     if (!this.copies.has(value)) {
       if (typeof value === 'function') this.copies.set(value, helper(value, name));
       else if (Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value)) {
-        const items = value as ArrayLike<unknown>;
-        if (items.length > limits.elements)
-          return new Refusal(`is longer than the limit of ${grouped(limits.elements)}.`);
-        this.copies.set(value, this.list(items, name));
+        const list = this.list(value as ArrayLike<unknown>, name);
+        if (list instanceof Refusal) return list;
+        this.copies.set(value, list);
       } else if (typeof value === 'object' && isPlain(value)) this.copies.set(value, this.fields(value));
       else
         return new Refusal(

@@ -1,11 +1,13 @@
 /** A thing as the number, condition, index or array that its place needs, or an error at that place. */
 import type { Node } from 'acorn';
+import { wholeOf } from '../core/loops/integers.js';
 import { apply } from '../core/trace/apply.js';
 import { type Bool, type Real, Value } from '../core/trace/value.js';
 import type { Flow } from './flow.js';
+import { shortList } from './limits.js';
+import { Callable, type Run } from './run.js';
 import { fail, quote, sourceOf } from './source.js';
 import {
-  Callable,
   Choice,
   describe,
   isCondition,
@@ -13,7 +15,7 @@ import {
   isUndefined,
   List,
   Missing,
-  type Run,
+  Store,
   type Thing,
 } from './things.js';
 
@@ -41,6 +43,12 @@ export function asNumber(flow: Flow, thing: Thing, at: Node): Real {
 
 /** JavaScript's truthiness. */
 export function asCondition(flow: Flow, thing: Thing, at: Node): Bool {
+  const absent = flow.rolling.absenceOf(thing);
+  if (absent !== false) return apply('and', apply('not', absent), truthOf(flow, thing, at));
+  return truthOf(flow, thing, at);
+}
+
+function truthOf(flow: Flow, thing: Thing, at: Node): Bool {
   if (thing instanceof Value) return thing.type === 'bool' ? thing : apply('less', 0, apply('abs', thing));
   if (thing instanceof Choice) return flow.split(thing, at, (side) => asCondition(flow, side, at)) as Bool;
   return !isUndefined(thing) && Boolean(thing);
@@ -60,11 +68,44 @@ export function lengthOf(flow: Flow, list: List, at: Node): number {
   return asKnown(flow, flow.read(list.length), at, 'the length of an array');
 }
 
+/** As `asKnown`, but it may also be made of counters and of the number of a fit's points. */
+export function asWhole(flow: Flow, thing: Thing, at: Node, role: string): Real {
+  return thing instanceof Value && thing.type !== 'bool' && wholeOf(thing) !== undefined
+    ? thing
+    : asKnown(flow, thing, at, role);
+}
+
+export function sizeOf(flow: Flow, list: List, at: Node): Real {
+  return asWhole(flow, flow.read(list.length), at, 'the length of an array');
+}
+
+export function storeOf(flow: Flow, list: List, at: Node): Store {
+  const store = flow.read(list.store);
+  return store instanceof Store
+    ? store
+    : fail(at, 'a loop fills this array only in some cases. Fill it in all.');
+}
+
+/** For an index that is in range. */
+export function elementOf(flow: Flow, { cells, backing }: Store, index: number, at: Node): Thing {
+  if (cells[index]) return flow.read(cells[index]);
+  return backing.window ? backing.window.read(index, at) : backing.base?.(index);
+}
+
 export function asElements(flow: Flow, thing: Thing, at: Node): Thing[] {
   if (thing instanceof List) {
-    const length = lengthOf(flow, thing, at);
+    const [length, store] = [lengthOf(flow, thing, at), storeOf(flow, thing, at)];
+    const { maker, table } = store.backing;
+    if (maker && !table && length > shortList)
+      flow.rolling.giveUp(
+        maker,
+        at,
+        'this takes the array that the loop fills all at once. Read its elements in a loop.',
+      );
     flow.budget.spend(length);
-    return thing.cells.slice(0, length).map((cell) => flow.read(cell));
+    const elements: Thing[] = [];
+    for (let index = 0; index < length; index++) elements.push(elementOf(flow, store, index, at));
+    return elements;
   }
   if (!(thing instanceof Choice)) return mismatch(thing, at, 'an array');
   const sides: Thing[][] = [];

@@ -10,13 +10,14 @@ import type {
 import { apply } from '../core/trace/apply.js';
 import { asCondition, asElements, asNumber, call } from './convert.js';
 import { globals } from './globals.js';
+import { addLikeTerms, likeTermsOf } from './like-terms.js';
 import { importedConstant, readName } from './lookup.js';
-import { entriesOf, getMember, readCell } from './members.js';
+import { entriesOf, getMember, nameOf, readCell } from './members.js';
 import { binary, isEqual, unary } from './operators.js';
 import { bind, keyOf, referenceTo } from './patterns.js';
-import type { Scope } from './scope.js';
+import { Callable, type Scope } from './run.js';
 import { fail, quote, sourceOf, unsupported } from './source.js';
-import { Callable, Fields, isCondition, List, type Thing } from './things.js';
+import { Choice, Fields, isCondition, List, type Thing } from './things.js';
 
 function literal(node: Literal): Thing {
   if (node.regex || typeof node.value === 'bigint') return unsupported(node);
@@ -44,7 +45,7 @@ function object(node: ObjectExpression, scope: Scope): Fields {
   const entries = node.properties.flatMap((property): [string, Thing][] => {
     if (property.type === 'SpreadElement')
       return entriesOf(scope.run.flow, evaluate(property.argument, scope), property);
-    const name = String(keyOf(property, scope));
+    const name = nameOf(scope.run.flow, keyOf(property, scope), property);
     if (property.kind !== 'init' || name === '__proto__') unsupported(property);
     return [[name, evaluate(property.value, scope)]];
   });
@@ -54,6 +55,8 @@ function object(node: ObjectExpression, scope: Scope): Fields {
 function logical(operator: string, left: Thing, right: () => Thing, at: AnyNode, scope: Scope): Thing {
   const { flow } = scope.run;
   if (operator === '??') return flow.branch(isEqual(flow, left, null, false, at), right, () => left);
+  if (left instanceof Choice)
+    return flow.split(left, at, (side) => logical(operator, side, right, at, scope));
   const test = asCondition(flow, left, at);
   const kept = (): Thing => (isCondition(left) ? operator === '||' : left);
   return operator === '&&' ? flow.branch(test, right, kept) : flow.branch(test, kept, right);
@@ -77,13 +80,22 @@ function chain(root: BinaryExpression | LogicalExpression, scope: Scope): Thing 
   let first: AnyNode = root;
   for (; first.type === 'BinaryExpression' || first.type === 'LogicalExpression'; first = first.left)
     links.push(first);
-  let value = evaluate(first, scope);
-  for (let link = links.pop(); link; link = links.pop()) {
-    const { operator, right } = link;
-    value =
-      link.type === 'LogicalExpression'
-        ? logical(operator, value, () => evaluate(right, scope), link, scope)
-        : arithmetic(link, value, scope);
+  links.reverse();
+  const runs = likeTermsOf(root, first, links);
+  let value: Thing;
+  for (let term = 0; term <= links.length; term++) {
+    const run = runs?.get(term);
+    const link = links[term - 1];
+    if (run) {
+      const one = (total: Thing, k: number): Thing =>
+        term + k === 0
+          ? evaluate(first, scope)
+          : arithmetic(links[term + k - 1] as BinaryExpression, total, scope);
+      value = addLikeTerms(run, term === 0 ? 0 : value, scope, one);
+      term += run.count - 1;
+    } else if (!link) value = evaluate(first, scope);
+    else if (link.type === 'BinaryExpression') value = arithmetic(link, value, scope);
+    else value = logical(link.operator, value, () => evaluate(link.right, scope), link, scope);
   }
   return value;
 }
@@ -162,6 +174,7 @@ export function checkUsed(node: AnyNode): void {
 function valueOf(node: AnyNode, scope: Scope): Thing {
   const { run } = scope;
   const { flow } = run;
+  if (run.literals.size > 0 && run.literals.has(node)) return run.literals.get(node);
   switch (node.type) {
     case 'Literal':
       return literal(node);
@@ -214,9 +227,9 @@ function valueOf(node: AnyNode, scope: Scope): Thing {
 }
 
 export function evaluate(node: AnyNode, scope: Scope): Thing {
-  const { budget } = scope.run.flow;
-  budget.enter(node);
-  const thing = budget.record(valueOf(node, scope));
-  budget.leave();
+  const { flow } = scope.run;
+  flow.budget.enter(node);
+  const thing = flow.settle(valueOf(node, scope));
+  flow.budget.leave();
   return thing;
 }

@@ -8,6 +8,7 @@ import { apply } from '../core/trace/apply.js';
 import { type Bool, Value } from '../core/trace/value.js';
 import type { Budget } from './budget.js';
 import { choose } from './choose.js';
+import type { Rolling } from './rolling.js';
 import { type Cell, Choice, now, type Thing } from './things.js';
 
 type State = Map<Cell, Thing>;
@@ -26,6 +27,8 @@ export interface Target {
   readonly journal: number;
   readonly arms: number;
   readonly pending: number;
+  /** Done ahead of each jump to it. */
+  readonly before?: (result: Thing) => void;
 }
 
 export class Flow {
@@ -37,8 +40,36 @@ export class Flow {
   private readonly assumed = new Map<Thing, boolean>();
   /** Jumps that have not landed yet. */
   private pending = 0;
+  /** The paths of the functions and loops around the current one. */
+  private readonly outerPaths: Bool[] = [];
+  /** When control last divided. What is younger has only ever had one state. */
+  private lastFork = 0;
 
-  constructor(readonly budget: Budget) {}
+  constructor(
+    readonly budget: Budget,
+    readonly rolling: Rolling,
+  ) {}
+
+  /** The conditions that hold here. */
+  get conditions(): Bool[] {
+    const found = new Set([this.path, ...this.outerPaths]);
+    for (const part of found)
+      if (part instanceof Value && part.op === 'and') part.args.forEach((arg) => found.add(arg as Bool));
+    return [...found].filter((part) => part instanceof Value && part.op !== 'and');
+  }
+
+  /** Whether a change to the cell will never have to be merged or undone. */
+  isCertain({ born }: Cell): boolean {
+    return born > this.lastFork;
+  }
+
+  /** Counts a result, and passes it on. In a rolled loop, what is known for each pass comes from a table. */
+  settle(result: Thing): Thing {
+    const { rolling, budget } = this;
+    return budget.record(
+      rolling.open.length > 0 && result instanceof Value ? rolling.known.tabulated(result) : result,
+    );
+  }
 
   /** False after a jump, until it lands. */
   get reachable(): boolean {
@@ -106,9 +137,11 @@ export class Flow {
   }
 
   jump(target: Target, result?: Thing): undefined {
+    target.before?.(result);
     const certain = this.assumed.size === target.arms && this.pending === target.pending;
     let state: State | undefined;
     if (!certain) {
+      this.lastFork = now();
       state = new Map();
       for (const journal of this.journals.slice(target.journal))
         for (const cell of journal?.keys() ?? []) state.set(cell, cell.value);
@@ -146,30 +179,45 @@ export class Flow {
 
   /** Runs the body of a function, which ends with a jump to `exit` or gives `undefined`. */
   call(body: (exit: Target) => void): Thing {
-    const { path } = this;
+    this.outerPaths.push(this.path);
     this.path = true;
     const exit = this.open();
     body(exit);
     const result = this.land(exit);
-    this.path = path;
+    this.path = this.outerPaths.pop()!;
     return result;
+  }
+
+  /** Evaluates a stretch that no jump leaves. Its changes to older cells are undone, and returned. */
+  aside(body: () => void): State {
+    const time = (this.lastFork = now());
+    this.outerPaths.push(this.path);
+    this.path = true;
+    this.journals.push(undefined);
+    body();
+    this.path = this.outerPaths.pop()!;
+    return this.undo(time);
   }
 
   /** Evaluates one arm, and undoes its changes to the cells that are older than it. */
   private arm(path: Bool, test: Value, holds: boolean, body: () => Thing): Required<Arrival> {
-    const time = now();
+    const time = (this.lastFork = now());
     this.path = apply('and', path, holds ? test : apply('not', test));
     this.assumed.set(test, holds);
     this.journals.push(undefined);
     const result = body();
     this.assumed.delete(test);
+    return { path: this.path, result, time, state: this.undo(time) };
+  }
+
+  private undo(time: number): State {
     const state: State = new Map();
     for (const [cell, original] of this.closeJournal() ?? []) {
       if (cell.born > time) continue;
       state.set(cell, cell.value);
       cell.value = original;
     }
-    return { path: this.path, result, time, state };
+    return state;
   }
 
   private remember(cell: Cell, original: Thing): void {

@@ -3,10 +3,10 @@ import type { BlockStatement, Function as FunctionNode, Program } from 'acorn';
 import { evaluate } from './expressions.js';
 import { declaredIn } from './names.js';
 import { bindParameters } from './patterns.js';
-import type { Scope } from './scope.js';
+import { Callable, type Scope } from './run.js';
 import { fail } from './source.js';
 import { declareFunctions, executeAll } from './statements.js';
-import { Callable, type Thing } from './things.js';
+import { type Thing } from './things.js';
 
 const hoisted = new WeakMap<BlockStatement | Program, Set<string>>();
 

@@ -1,33 +1,57 @@
 /** The names that a formula has without declaring them. */
 import type { Node } from 'acorn';
 import { apply } from '../core/trace/apply.js';
-import { asElements, asKnown, asNumber, call } from './convert.js';
+import type { Real } from '../core/trace/value.js';
+import { asElements, asNumber, asWhole, call, sizeOf } from './convert.js';
+import { elementAt, isLong, setElement, sliceOf } from './elements.js';
 import type { Flow } from './flow.js';
+import { grouped, limits } from './limits.js';
 import { createMath } from './math.js';
-import { entriesOf, getMember } from './members.js';
+import { asKey, entriesOf, getMember } from './members.js';
+import { collect } from './roll.js';
+import { Callable } from './run.js';
 import { specialCells } from './special.js';
 import { fail } from './source.js';
-import { Callable, type Cell, Choice, Fields, isNumeric, isUndefined, List, type Thing } from './things.js';
+import { type Cell, Choice, Fields, isNumeric, isUndefined, List, type Thing } from './things.js';
 
-function blank(flow: Flow, size: Thing, filler: Thing, at: Node): Thing[] {
-  const length = asKnown(flow, size, at, 'the length of an array');
+function sizeFrom(flow: Flow, size: Thing, at: Node): Real {
+  const length = asWhole(flow, size, at, 'the length of an array');
+  if (typeof length !== 'number') return length;
   if (!Number.isInteger(length) || length < 0) fail(at, `an array cannot have the length ${length}.`);
-  flow.budget.allocate(length, at);
-  return Array.from({ length }, () => filler);
+  return length <= limits.table
+    ? length
+    : fail(at, `the array is longer than the limit of ${grouped(limits.table)}.`);
+}
+
+function blank(flow: Flow, size: Thing, filler: Thing, at: Node): List {
+  const length = sizeFrom(flow, size, at);
+  if (isLong(length)) return List.backed(length, { base: () => filler });
+  flow.budget.spend(length as number);
+  return new List(Array.from({ length: length as number }, () => filler));
+}
+
+function copyOf(flow: Flow, items: Thing, at: Node): List {
+  if (items instanceof List) return sliceOf(flow, items, at);
+  if (!(items instanceof Fields)) return new List(asElements(flow, items, at));
+  const list = blank(flow, getMember(flow, items, 'length', at), undefined, at);
+  const length = sizeOf(flow, list, at);
+  for (const name of items.cells.keys()) {
+    const key = asKey(flow, name, at);
+    if (typeof key === 'number' && apply('less', key, length) === true)
+      setElement(flow, list, key, getMember(flow, items, key, at), at);
+  }
+  return list;
 }
 
 function arrayStatics(): [string, Thing][] {
   const from = new Callable(([items, mapper], at, run) => {
     const { flow } = run;
-    const elements =
-      items instanceof Fields
-        ? blank(flow, getMember(flow, items, 'length', at), undefined, at).map((_, index) =>
-            getMember(flow, items, index, at),
-          )
-        : asElements(flow, items, at);
-    if (isUndefined(mapper)) return new List(elements);
+    const list = copyOf(flow, items, at);
+    if (isUndefined(mapper)) return list;
     // As `map` does it, so that `Array.from(x, Math.abs)` is not taken for a call with two numbers.
-    return new List(elements.map((element, index) => call(run, mapper, [element, index, undefined], at)));
+    return collect(flow, at, sizeOf(flow, list, at), (index) =>
+      call(run, mapper, [elementAt(flow, list, index, at), index, undefined], at),
+    );
   });
   return [
     ['from', from],
@@ -87,11 +111,11 @@ function createStandard(math: Fields): Fields {
     ),
     Array: new Callable(
       (args, at, { flow }) =>
-        new List(args.length === 1 && isNumeric(args[0]) ? blank(flow, args[0], undefined, at) : args),
+        args.length === 1 && isNumeric(args[0]) ? blank(flow, args[0], undefined, at) : new List(args),
       new Fields([...arrayStatics(), ['isArray', predicate((a) => a instanceof List)]], true),
     ),
     Float64Array: new Callable(
-      ([a = 0], at, { flow }) => new List(isNumeric(a) ? blank(flow, a, 0, at) : asElements(flow, a, at)),
+      ([a = 0], at, { flow }) => (isNumeric(a) ? blank(flow, a, 0, at) : copyOf(flow, a, at)),
       new Fields(arrayStatics(), true),
     ),
     Object: fixed({

@@ -4,11 +4,15 @@
  */
 import type { AnyNode, Function as FunctionNode, Node, Program } from 'acorn';
 import { FormulaError } from '../core/errors.js';
-import type { Real } from '../core/trace/value.js';
+import { wholeOf } from '../core/loops/integers.js';
+import { type Recorder, recorderOf } from '../core/trace/recorder.js';
+import { Series } from '../core/trace/series.js';
+import { type Real, Value } from '../core/trace/value.js';
 import { Budget } from './budget.js';
 import { asComparisons, type Comparison } from './comparisons.js';
-import { type Constants, copyConstants } from './constants.js';
-import { asElements, asNumber, call } from './convert.js';
+import { copyConstants } from './constants.js';
+import { asElements, asNumber, call, sizeOf, storeOf } from './convert.js';
+import { contentsOf } from './gather.js';
 import { evaluate } from './expressions.js';
 import { Flow } from './flow.js';
 import { closure, runBody } from './functions.js';
@@ -16,25 +20,31 @@ import { globals } from './globals.js';
 import { inputList } from './named.js';
 import { undeclaredIn } from './names.js';
 import { parseFunction, parseText } from './parse.js';
-import { Scope } from './scope.js';
+import { Plan } from './rolling.js';
+import { type Constants, type Run, Scope } from './run.js';
 import { fail, sourceOf } from './source.js';
-import { Choice, describe, isCondition, isNumeric, List, Missing, type Run, type Thing } from './things.js';
+import { Choice, describe, isCondition, isNumeric, List, Missing, type Thing } from './things.js';
 
 export type { Comparison };
 export { withNames } from './named.js';
 
-export type Traced = Real | readonly Traced[];
+export type Traced = Real | Series | readonly Traced[];
 
-export type Inputs = Readonly<Record<string, Real | readonly Real[]>>;
+export type Inputs = Readonly<Record<string, Real | readonly Real[] | Series>>;
 
 export interface SourceOptions {
   /** What messages call the source: `objective`, `gradient`, `formula`. */
   readonly label: string;
   readonly constants?: Readonly<Record<string, unknown>>;
+  /** Whether a long array of numbers may be given as a `Series`, which costs nothing for its length. */
+  readonly givesSeries?: boolean;
+  /** How many times the usual steps a computation on plain numbers may take. It has to unroll every loop. */
+  readonly patience?: number;
 }
 
 class Evaluation implements Run {
   readonly root: Scope = new Scope(this);
+  readonly literals = new Map<Node, Thing>();
   readonly evaluate = evaluate;
   readonly closure = closure;
 
@@ -44,12 +54,28 @@ class Evaluation implements Run {
   ) {}
 }
 
-function asTraced(flow: Flow, thing: Thing, at: Node): Traced {
+/** For an array of numbers that is long or has a loop behind it. */
+function asSeries(flow: Flow, list: List, at: Node): Series | undefined {
+  const [{ recorder }, size] = [flow.rolling, sizeOf(flow, list, at)];
+  if (!recorder || size === 0 || (typeof size === 'number' && !storeOf(flow, list, at).backing.maker))
+    return undefined;
+  const elements = contentsOf(flow, list, at);
+  if (elements(0) instanceof List) return undefined;
+  return new Series(recorder, wholeOf(size)!, (place) => asTraced(flow, elements(place), at, false) as Real);
+}
+
+function asTraced(flow: Flow, thing: Thing, at: Node, givesSeries: boolean): Traced {
+  const series = givesSeries && thing instanceof List ? asSeries(flow, thing, at) : undefined;
+  if (series) {
+    // A fault in an element shows now, while loops can still be unrolled.
+    series.recorder.repeat(0, series.length, ({ counter }) => series.at(counter));
+    return series;
+  }
   let sample = thing;
   while (sample instanceof Choice) sample = sample.whenTrue;
   if (sample instanceof List) {
     flow.budget.enter(at);
-    const elements = asElements(flow, thing, at).map((element) => asTraced(flow, element, at));
+    const elements = asElements(flow, thing, at).map((element) => asTraced(flow, element, at, givesSeries));
     flow.budget.leave();
     return elements;
   }
@@ -68,13 +94,14 @@ type Reading<Result> = (flow: Flow, thing: Thing, at: Node) => Result;
 type Source = string | ((...args: never[]) => unknown);
 
 function trace<Result>(
+  flow: Flow,
   tree: Program | FunctionNode,
   constants: Constants,
   inputs: Inputs,
   args: Inputs,
   read: Reading<Result>,
 ): Result {
-  const run = new Evaluation(new Flow(new Budget(tree)), constants);
+  const run = new Evaluation(flow, constants);
   const bare = !('params' in tree);
   const hidden = bare && Object.keys(inputs).find((name) => constants.fields.cells.has(name));
   if (hidden)
@@ -82,7 +109,7 @@ function trace<Result>(
       `The ${sourceOf(tree).label} has ${hidden} as an input, which hides the constant of that name. Rename the constant.`,
     );
   const thingOf = (input: Inputs[string]): Thing =>
-    Array.isArray(input) ? inputList(input, bare) : (input as Real);
+    Array.isArray(input) || input instanceof Series ? inputList(input, bare) : (input as Real);
   const scope = run.root.child();
   if (sourceOf(tree).written)
     for (const [name, input] of Object.entries(inputs)) scope.declare(name, thingOf(input), true);
@@ -94,14 +121,31 @@ function trace<Result>(
   return read(run.flow, result, tree);
 }
 
+function recorderIn(inputs: Inputs): Recorder | undefined {
+  for (const input of Object.values(inputs)) {
+    if (input instanceof Series) return input.recorder;
+    const unknown = [input].flat().find((part) => part instanceof Value);
+    if (unknown) return recorderOf(unknown);
+  }
+  return undefined;
+}
+
 function parseWith<Result>(
   read: Reading<Result>,
   source: Source,
-  { label, constants }: SourceOptions,
+  { label, constants, patience }: SourceOptions,
 ): (inputs: Inputs, args?: Inputs) => Result {
   const tree = typeof source === 'string' ? parseText(source, label) : parseFunction(source, label);
   const copied = copyConstants(constants);
-  return (inputs, args = inputs) => trace(tree, copied, inputs, args, read);
+  const plan = new Plan();
+  return (inputs, args = inputs) => {
+    const recorder = recorderIn(args) ?? recorderIn(inputs);
+    return plan.follow(
+      recorder,
+      () => new Budget(tree, recorder ? 1 : patience),
+      (rolling) => trace(new Flow(rolling.budget, rolling), tree, copied, inputs, args, read),
+    );
+  };
 }
 
 /**
@@ -112,7 +156,11 @@ export function parseSource(
   source: Source,
   options: SourceOptions,
 ): (inputs: Inputs, args?: Inputs) => Traced {
-  return parseWith(asTraced, source, options);
+  return parseWith(
+    (flow, thing, at) => asTraced(flow, thing, at, options.givesSeries ?? false),
+    source,
+    options,
+  );
 }
 
 /** As `parseSource`, for a formula that gives comparisons. Some input must be unknown, or they would be settled. */

@@ -6,12 +6,16 @@ export const limits = {
   nesting: 200,
   /** Expressions, statements and calls that are open at once during evaluation. */
   depth: 800,
-  /** Passes of one loop. */
+  /** Passes of one loop that is unrolled. */
   passes: 100_000,
   /** Passes of one loop whose condition is known only at run time. */
   undecidedPasses: 1000,
-  /** Elements of one array. */
+  /** Elements of any other array. */
   elements: 1_000_000,
+  /** Numbers in one array of the constants, and passes of a loop that stays one. */
+  table: 2 ** 24,
+  /** Operations of a long loop that has to be unrolled. More would take minutes to compile. */
+  unrolled: 50_000,
   /** Operations left for run time. */
   operations: 250_000,
   /** Expressions, statements and array elements visited during evaluation. */
@@ -22,3 +26,6 @@ export const limits = {
 export function grouped(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
+
+/** Up to this length an array may be taken apart into its elements, and a loop may carry it. */
+export const shortList = 256;

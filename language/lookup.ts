@@ -4,7 +4,7 @@ import { globals } from './globals.js';
 import { isLibraryPrefix } from './hints.js';
 import { readCell } from './members.js';
 import { fileOf, isModuleObject, rewrittenBy, whyRewritten } from './rewritten.js';
-import type { Scope } from './scope.js';
+import type { Scope } from './run.js';
 import { fail, quoted, sourceOf } from './source.js';
 import { specialCells } from './special.js';
 import type { Cell, Thing } from './things.js';

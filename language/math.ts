@@ -4,8 +4,9 @@ import type { Operation } from '../core/ir/operations.js';
 import { apply } from '../core/trace/apply.js';
 import type { Real } from '../core/trace/value.js';
 import { asKnown, asNumber } from './convert.js';
+import { Callable } from './run.js';
 import { fail } from './source.js';
-import { Callable, Fields, isNumeric, Refusal } from './things.js';
+import { Fields, isNumeric, Refusal } from './things.js';
 
 type Formula = (args: Real[]) => Real;
 

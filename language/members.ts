@@ -1,19 +1,26 @@
 /** Reading and writing elements and properties. Nothing here reaches a real object or its prototype. */
 import type { Node } from 'acorn';
-import { arrayMethod, checkChangeable, elementAt, setElement } from './arrays.js';
-import { asKnown, lengthOf, mismatch } from './convert.js';
+import { type Real, Value } from '../core/trace/value.js';
+import { arrayMethod } from './arrays.js';
+import { asKnown, asNumber, mismatch, sizeOf } from './convert.js';
+import { checkChangeable, elementAt, setElement } from './elements.js';
 import type { Flow } from './flow.js';
 import { placeNamed } from './named.js';
+import { Callable } from './run.js';
 import { fail, quoted } from './source.js';
-import { Callable, Cell, Choice, Fields, List, Missing, Refusal, type Thing } from './things.js';
+import { Cell, Choice, Fields, List, Missing, Refusal, type Thing } from './things.js';
 
-export type Key = string | number;
+export type Key = string | Real;
 
 const mostNamesShown = 12;
 
 export function asKey(flow: Flow, thing: Thing, at: Node): Key {
-  if (typeof thing !== 'string') return asKnown(flow, thing, at, 'an index');
+  if (typeof thing !== 'string') return asNumber(flow, thing, at);
   return /^\d{1,9}$/.test(thing) && String(Number(thing)) === thing ? Number(thing) : thing;
+}
+
+export function nameOf(flow: Flow, key: Key, at: Node): string {
+  return String(key instanceof Value ? asKnown(flow, key, at, 'the name of a property') : key);
 }
 
 export function readCell(flow: Flow, cell: Cell, name: string, at: Node): Thing {
@@ -28,8 +35,8 @@ function checkName(name: string, at: Node): void {
 
 export function getMember(flow: Flow, owner: Thing, key: Key, at: Node): Thing {
   if (owner instanceof Choice) return flow.split(owner, at, (side) => getMember(flow, side, key, at));
-  if (owner instanceof List && typeof key === 'number') return elementAt(flow, owner, key, at);
-  const name = String(key);
+  if (owner instanceof List && typeof key !== 'string') return elementAt(flow, owner, key, at);
+  const name = nameOf(flow, key, at);
   const place = owner instanceof List ? placeNamed(owner, name, at) : undefined;
   if (place !== undefined) return getMember(flow, owner, place, at);
   const fields = owner instanceof Callable ? owner.statics : owner;
@@ -37,7 +44,7 @@ export function getMember(flow: Flow, owner: Thing, key: Key, at: Node): Thing {
   if (cell) return readCell(flow, cell, name, at);
   checkName(name, at);
   if (owner instanceof List)
-    return name === 'length' ? lengthOf(flow, owner, at) : arrayMethod(owner, name, at);
+    return name === 'length' ? sizeOf(flow, owner, at) : arrayMethod(owner, name, at);
   if (owner instanceof Callable && !fields)
     fail(
       at,
@@ -53,11 +60,11 @@ export function setMember(flow: Flow, owner: Thing, key: Key, value: Thing, at: 
   if (owner instanceof Choice) {
     flow.split(owner, at, (side) => void setMember(flow, side, key, value, at));
   } else if (owner instanceof List) {
-    if (typeof key !== 'number')
+    if (typeof key === 'string')
       fail(at, `${quoted(key)} of an array cannot be set. Set its elements by index.`);
     setElement(flow, owner, key, value, at);
   } else if (owner instanceof Fields) {
-    const name = String(key);
+    const name = nameOf(flow, key, at);
     checkChangeable(owner, at);
     checkName(name, at);
     if (!owner.cells.has(name)) owner.cells.set(name, new Cell(undefined, owner.born));

@@ -1,5 +1,7 @@
 /** Inputs whose elements have names, so that `({ a, b }) => ...` and `x.a` work beside `([a, b]) => ...` and `x[0]`. */
 import type { Node } from 'acorn';
+import { realOf } from '../core/loops/integers.js';
+import { Series } from '../core/trace/series.js';
 import type { Real } from '../core/trace/value.js';
 import { fail, quoted } from './source.js';
 import { List } from './things.js';
@@ -7,14 +9,20 @@ import { List } from './things.js';
 const namesOf = new WeakMap<object, readonly string[]>();
 
 /** A copy of the input that formulas may also read by these names. */
-export function withNames(input: readonly Real[], names: readonly string[]): readonly Real[] {
-  const copy = [...input];
+export function withNames(
+  input: readonly Real[] | Series,
+  names: readonly string[],
+): readonly Real[] | Series {
+  const copy = input instanceof Series ? new Series(input.recorder, input.length, input.at) : [...input];
   namesOf.set(copy, names);
   return copy;
 }
 
-export function inputList(input: readonly Real[], fixed: boolean): List {
-  const list = new List(input, fixed);
+export function inputList(input: readonly Real[] | Series, fixed: boolean): List {
+  const list =
+    input instanceof Series
+      ? List.backed(realOf(input.length), { base: input.at }, fixed)
+      : new List(input, fixed);
   const names = namesOf.get(input);
   if (names) namesOf.set(list, names);
   return list;

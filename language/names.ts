@@ -7,7 +7,7 @@ function isFunction(node: Node): node is FunctionNode {
 }
 
 /** In the order of the text, without labels and the names of properties. */
-function childrenOf(node: AnyNode): AnyNode[] {
+export function childrenOf(node: AnyNode): AnyNode[] {
   const named = 'computed' in node && !node.computed;
   return Object.entries(node)
     .filter(([key]) => key !== 'label' && !(named && (key === 'key' || key === 'property')))

@@ -1,16 +1,21 @@
 /** Assignment and declaration, with destructuring. */
-import type { AnyNode, AssignmentProperty, MemberExpression, Property } from 'acorn';
-import { elementAt } from './arrays.js';
+import type { AnyNode, AssignmentProperty, MemberExpression, Property, VariableDeclaration } from 'acorn';
 import { asElements } from './convert.js';
+import { elementAt, sliceOf } from './elements.js';
 import { readName, writeName } from './lookup.js';
-import { asKey, entriesOf, getMember, type Key, setMember } from './members.js';
+import { asKey, entriesOf, getMember, type Key, nameOf, setMember } from './members.js';
 import { isEqual } from './operators.js';
-import type { Scope } from './scope.js';
+import type { Scope } from './run.js';
 import { quote, unsupported } from './source.js';
 import { Fields, List, Missing, type Thing } from './things.js';
 
 /** A `var` is declared when its function starts, so binding it is an assignment. */
 export type BindingKind = 'const' | 'let' | 'assign';
+
+export function kindOf(node: VariableDeclaration): BindingKind {
+  if (node.kind === 'var') return 'assign';
+  return node.kind === 'let' || node.kind === 'const' ? node.kind : unsupported(node);
+}
 
 export function keyOf(node: MemberExpression | Property | AssignmentProperty, scope: Scope): Key {
   const key = node.type === 'MemberExpression' ? node.property : node.key;
@@ -54,7 +59,9 @@ export function bind(pattern: AnyNode, value: Thing, scope: Scope, kind: Binding
       kind,
     );
   } else if (pattern.type === 'ArrayPattern') {
-    bindElements(pattern.elements, new List(asElements(flow, value, pattern)), scope, kind);
+    const list =
+      value instanceof List ? sliceOf(flow, value, pattern) : new List(asElements(flow, value, pattern));
+    bindElements(pattern.elements, list, scope, kind);
   } else if (pattern.type === 'ObjectPattern') {
     const taken = new Set<string>();
     for (const property of pattern.properties) {
@@ -63,7 +70,7 @@ export function bind(pattern: AnyNode, value: Thing, scope: Scope, kind: Binding
         bind(property.argument, new Fields(rest), scope, kind);
       } else {
         const key = keyOf(property, scope);
-        taken.add(String(key));
+        taken.add(nameOf(flow, key, property));
         bind(property.value, getMember(flow, value, key, property), scope, kind);
       }
     }
@@ -84,7 +91,7 @@ function bindElements(
   const { flow } = scope.run;
   patterns.forEach((pattern, index) => {
     if (pattern?.type === 'RestElement')
-      bind(pattern.argument, new List(asElements(flow, list, pattern).slice(index)), scope, kind);
+      bind(pattern.argument, sliceOf(flow, list, pattern, index), scope, kind);
     else if (pattern) bind(pattern, elementAt(flow, list, index, pattern), scope, kind);
   });
 }

@@ -35,6 +35,11 @@ export function fail(node: Node, reason: string): never {
   throw errorAt(sourceOf(node), node.start, reason);
 }
 
+/** What an error says, for another that it is the cause of. */
+export function reasonOf({ message }: FormulaError): string {
+  return message.split('\n')[0].replace(/^In the .*? (at \d+:\d+): /, '$1, ');
+}
+
 /** Text in quotes, short enough for a message. */
 export function quoted(text: string): string {
   const line = text.slice(0, 200).replace(/[\s\p{Cc}]+/gu, ' ');

@@ -2,8 +2,10 @@
 import { specialFunctions } from '../core/special/index.js';
 import { type Real, Value } from '../core/trace/value.js';
 import { asNumber } from './convert.js';
+import { interp } from './interpolation.js';
+import { Callable } from './run.js';
 import { fail } from './source.js';
-import { Callable, Cell, isNumeric, type Thing } from './things.js';
+import { Cell, isNumeric, type Thing } from './things.js';
 
 function callable(name: string, compute: (...args: Real[]) => Real): Callable {
   return new Callable((given, at, { flow }) => {
@@ -21,9 +23,12 @@ function callable(name: string, compute: (...args: Real[]) => Real): Callable {
   });
 }
 
-export const specialCells: ReadonlyMap<string, Cell> = new Map(
-  Object.entries(specialFunctions).map(([name, compute]) => [name, new Cell(callable(name, compute))]),
-);
+export const specialCells: ReadonlyMap<string, Cell> = new Map([
+  ...Object.entries(specialFunctions).map(
+    ([name, compute]) => [name, new Cell(callable(name, compute))] as const,
+  ),
+  ['interp', new Cell(interp)],
+]);
 
 /** For one that comes in through `constants`, whose source is not to be read. */
 export const specialOriginals: readonly [unknown, Thing][] = Object.entries(specialFunctions).map(

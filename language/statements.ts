@@ -1,35 +1,14 @@
-/** Statements. Loops are unrolled, and `Flow` turns conditions and jumps into `select`. */
-import type {
-  AnyNode,
-  DoWhileStatement,
-  ForOfStatement,
-  ForStatement,
-  SwitchStatement,
-  VariableDeclaration,
-  WhileStatement,
-} from 'acorn';
+/** Statements. `Flow` turns conditions and jumps into `select`. */
+import type { AnyNode, SwitchStatement } from 'acorn';
 import { apply } from '../core/trace/apply.js';
 import type { Bool } from '../core/trace/value.js';
-import { elementAt } from './arrays.js';
-import { asCondition, asElements, lengthOf } from './convert.js';
+import { asCondition } from './convert.js';
 import { checkUsed, evaluate } from './expressions.js';
-import type { Target } from './flow.js';
-import { grouped, limits } from './limits.js';
+import { conditionalLoop, elementLoop, type Jumps } from './loops.js';
 import { isEqual } from './operators.js';
-import { bind, type BindingKind } from './patterns.js';
-import type { Scope } from './scope.js';
-import { fail, unsupported } from './source.js';
-import { List } from './things.js';
-
-/** Where each jump lands, under `return`, `break`, `continue`, or the last two with a label after a space. */
-export type Jumps = Readonly<Record<string, Target>>;
-
-type Loop = ForStatement | ForOfStatement | WhileStatement | DoWhileStatement;
-
-function kindOf(node: VariableDeclaration): BindingKind {
-  if (node.kind === 'var') return 'assign';
-  return node.kind === 'let' || node.kind === 'const' ? node.kind : unsupported(node);
-}
+import { bind, kindOf } from './patterns.js';
+import type { Scope } from './run.js';
+import { unsupported } from './source.js';
 
 export function declareFunctions(body: readonly AnyNode[], scope: Scope): void {
   scope.run.flow.budget.spend(body.length);
@@ -40,81 +19,6 @@ export function declareFunctions(body: readonly AnyNode[], scope: Scope): void {
 
 export function executeAll(body: readonly AnyNode[], scope: Scope, jumps: Jumps): void {
   for (const node of body) if (scope.run.flow.reachable) execute(node, scope, jumps);
-}
-
-/** Unrolls a loop. `prepare` readies a pass, and gives its scope and whether it runs. */
-function unroll(
-  node: Loop,
-  scope: Scope,
-  jumps: Jumps,
-  labels: readonly string[],
-  prepare: (pass: number) => [Scope, Bool],
-): void {
-  const { flow } = scope.run;
-  const end = flow.open();
-  const inner: Record<string, Target> = { ...jumps, break: end };
-  for (let pass = 0, undecided = 0; flow.reachable; pass++) {
-    const [passScope, goesOn] = prepare(pass);
-    if (goesOn === false) break;
-    if (goesOn !== true && ++undecided > limits.undecidedPasses) {
-      fail(
-        node,
-        'the end of this loop depends on the inputs. Give it a bound that is known at compile time, as in "for (let i = 0; i < 20 && condition; i++)".',
-      );
-    }
-    if (pass >= limits.passes) {
-      fail(
-        node,
-        `the loop runs past the limit of ${grouped(limits.passes)} passes. Loops are unrolled, so give it a smaller bound that is known at compile time.`,
-      );
-    }
-    flow.branch(
-      goesOn,
-      () => undefined,
-      () => flow.jump(end),
-    );
-    const next = (inner.continue = flow.open());
-    for (const label of labels) inner[`continue ${label}`] = next;
-    executeAll([node.body], passScope, inner);
-    flow.land(next);
-  }
-  flow.land(end);
-}
-
-function conditionalLoop(
-  node: Exclude<Loop, ForOfStatement>,
-  outer: Scope,
-  jumps: Jumps,
-  labels: readonly string[],
-): void {
-  const { init, update } = node.type === 'ForStatement' ? node : { init: null, update: null };
-  let scope = outer.child();
-  if (init?.type === 'VariableDeclaration') execute(init, scope, jumps);
-  else if (init) evaluate(init, scope);
-  unroll(node, outer, jumps, labels, (pass) => {
-    scope = scope.next();
-    if (pass > 0 && update) evaluate(update, scope);
-    if (!node.test || (pass === 0 && node.type === 'DoWhileStatement')) return [scope, true];
-    return [scope, asCondition(outer.run.flow, evaluate(node.test, scope), node.test)];
-  });
-  scope.close();
-}
-
-function elementLoop(node: ForOfStatement, outer: Scope, jumps: Jumps, labels: readonly string[]): void {
-  const { flow } = outer.run;
-  const { left, right } = node;
-  const given = evaluate(right, outer);
-  const list = given instanceof List ? given : new List(asElements(flow, given, right));
-  let scope: Scope | undefined;
-  unroll(node, outer, jumps, labels, (pass) => {
-    scope?.close();
-    scope = outer.child();
-    if (pass >= lengthOf(flow, list, right)) return [scope, false];
-    const element = elementAt(flow, list, pass, right);
-    if (left.type === 'VariableDeclaration') bind(left.declarations[0].id, element, scope, kindOf(left));
-    else bind(left, element, scope, 'assign');
-    return [scope, true];
-  });
 }
 
 /** A case runs if it or an earlier one matched, and no `break` came between. */
@@ -180,9 +84,9 @@ function perform(node: AnyNode, scope: Scope, jumps: Jumps, labels: readonly str
     case 'ForStatement':
     case 'WhileStatement':
     case 'DoWhileStatement':
-      return conditionalLoop(node, scope, jumps, labels);
+      return conditionalLoop(node, scope, { jumps, labels, execute });
     case 'ForOfStatement':
-      return elementLoop(node, scope, jumps, labels);
+      return elementLoop(node, scope, { jumps, labels, execute });
     case 'SwitchStatement':
       return switchCases(node, scope, jumps);
     case 'LabeledStatement': {

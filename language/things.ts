@@ -1,21 +1,10 @@
 /** What an expression can stand for while a formula is evaluated. */
-import type { AnyNode, Function as FunctionNode, Node } from 'acorn';
-import { type Operand, Value } from '../core/trace/value.js';
-import type { Constants } from './constants.js';
-import type { Flow } from './flow.js';
-import type { Scope } from './scope.js';
+import type { Node } from 'acorn';
+import type { Table } from '../core/trace/table.js';
+import { type Int, type Operand, type Real, Value } from '../core/trace/value.js';
 
-export type Thing = Operand | string | null | undefined | List | Fields | Callable | Choice | Missing;
-
-/** One evaluation of a formula. */
-export interface Run {
-  readonly flow: Flow;
-  /** The scope around every function. */
-  readonly root: Scope;
-  readonly constants: Constants;
-  evaluate(node: AnyNode, scope: Scope): Thing;
-  closure(node: FunctionNode, scope: Scope): Callable;
-}
+export type Thing =
+  Operand | string | null | undefined | List | Store | Fields | Invocable | Choice | Missing;
 
 let clock = 0;
 
@@ -35,17 +24,55 @@ export class Cell {
   ) {}
 }
 
+/** The elements of an array by their places, which must be in range. */
+export type Elements = (place: Int) => Thing;
+
+/** Stands for an array in a rolled loop that writes one element of it in each pass. */
+export interface Window {
+  read(index: Real, at: Node): Thing;
+  write(index: Real, value: Thing, at: Node): void;
+}
+
+export interface Backing {
+  readonly base?: Elements;
+  /** The same numbers as `base`, where they are known. */
+  readonly table?: Table;
+  /** The rolled loop that computes `base`. */
+  readonly maker?: Node;
+  readonly window?: Window;
+}
+
+/** What an array holds. A long one has cells only for what was set one by one, and the rest comes from its backing. */
+export class Store {
+  constructor(
+    readonly cells: Cell[],
+    readonly backing: Backing = {},
+  ) {}
+}
+
 export class List {
   readonly length: Cell;
-  readonly cells: Cell[];
+  /** Holds a `Store`. */
+  readonly store: Cell;
 
-  /** A `fixed` list is shared between evaluations, or is an input of a formula string. */
+  /** A `fixed` list is shared between evaluations, is an input of a formula string, or is a copy that stands for another. */
   constructor(
     elements: readonly Thing[],
-    readonly fixed = false,
+    public fixed = false,
   ) {
     this.length = new Cell(elements.length);
-    this.cells = elements.map((element) => new Cell(element, this.length.born));
+    this.store = new Cell(new Store(elements.map((element) => new Cell(element, this.born))), this.born);
+  }
+
+  static backed(length: Real, backing: Backing, fixed = false): List {
+    const list = new List([], fixed);
+    list.length.value = length;
+    list.store.value = new Store([], backing);
+    return list;
+  }
+
+  get born(): number {
+    return this.length.born;
   }
 }
 
@@ -56,18 +83,16 @@ export class Fields {
 
   constructor(
     entries: Iterable<readonly [string, Thing]> = [],
-    readonly fixed = false,
+    public fixed = false,
   ) {
     for (const [key, value] of entries) this.cells.set(key, new Cell(value, this.born));
   }
 }
 
-export class Callable {
-  constructor(
-    readonly invoke: (args: readonly Thing[], at: Node, run: Run) => Thing,
-    /** Its own members, such as `from` of `Array`. */
-    readonly statics?: Fields,
-  ) {}
+/** A function. Every one is a `Callable`, which needs to know more than this file does. */
+export abstract class Invocable {
+  /** `statics` are its own members, such as `from` of `Array`. */
+  constructor(readonly statics?: Fields) {}
 }
 
 /** One of two things that `select` cannot merge, such as arrays. Whatever is done with it is done with each. */
@@ -111,7 +136,7 @@ export function describe(thing: Thing): string {
   if (isCondition(thing)) return 'a condition';
   if (thing instanceof List) return 'an array';
   if (thing instanceof Fields) return 'an object';
-  if (thing instanceof Callable) return 'a function';
+  if (thing instanceof Invocable) return 'a function';
   if (thing instanceof Choice) return 'known only at run time';
   if (typeof thing === 'string') return 'a string';
   return thing === null ? 'null' : 'undefined';

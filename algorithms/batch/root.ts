@@ -9,6 +9,8 @@ import {
   type Value,
   type Warp,
 } from '../../core/index.js';
+import { totalsOf } from '../../core/loops/total.js';
+import { Series } from '../../core/trace/series.js';
 import { largest, sum } from '../constraints/problem.js';
 import { spanOf } from '../constraints/scales.js';
 import { rootBuffer } from './findings.js';
@@ -17,22 +19,33 @@ import { settings, solutionBuffer } from './program.js';
 /** A variable that has shrunk to this share of its start may be on its way to 0. */
 const vanishing = 1e-4;
 
-export function sumOfSquares(residuals: readonly Real[]): Real {
-  return sum(residuals.map((residual) => real`${residual}^2`));
+/** Each is one function, or a long list of them. */
+type Functions = readonly (Real | Series)[];
+
+function sumsOver(functions: Functions, length: number, termsOf: (value: Real) => Real[]): Real[] {
+  const rows = functions.map((each) => (each instanceof Series ? totalsOf(each, termsOf) : termsOf(each)));
+  return Array.from({ length }, (_, k) => sum(rows.map((row) => row[k])));
+}
+
+export function sumOfSquares(residuals: Functions): Real {
+  return sumsOver(residuals, 1, (residual) => [real`${residual}^2`])[0];
 }
 
 export interface System {
-  readonly residuals: readonly Real[];
+  readonly residuals: Functions;
   /** The difference of the two sides of each constraint. */
   readonly constraints: readonly Real[];
 }
 
 /** How far each variable is moved when all are rounded and these functions are balanced again. It gives a size to one at 0. */
-function borrowedSizes(jacobian: readonly (readonly Real[])[], sizes: readonly Real[]): Real[] {
-  const spans = jacobian.map((row) => spanOf(row, sizes));
+function borrowedSizes(functions: Functions, x: readonly Value[], sizes: readonly Real[]): Real[] {
+  const sums = sumsOver(functions, 2 * x.length, (value) => {
+    const slopes = gradientOf(value, x);
+    const span = spanOf(slopes, sizes);
+    return slopes.flatMap((slope) => [spanOf([slope], [span]), real`${slope}^2`]);
+  });
   return sizes.map((_, j) => {
-    const column = jacobian.map((row) => row[j]);
-    const size = real`${spanOf(column, spans)} / ${sumOfSquares(column)}`;
+    const size = real`${sums[2 * j]} / ${sums[2 * j + 1]}`;
     return real`isFinite(${size}) ? ${size} : 0`;
   });
 }
@@ -54,11 +67,10 @@ export function rootKernel(
       warp.loadRow(defineBuffer(name, variables)),
     );
     const { residuals, constraints } = systemOf(warp, x);
-    const [jacobian, ties] = [residuals, constraints].map((rows) => rows.map((row) => gradientOf(row, x)));
 
     const sizes = x.map((entry) => real`abs(${entry})`);
     const first = start.map((entry, j) => real`abs(clamp(${entry}, ${lower[j]}, ${upper[j]}))`);
-    const borrowed = [jacobian, ties].map((rows) => borrowedSizes(rows, sizes));
+    const borrowed = [residuals, constraints].map((functions) => borrowedSizes(functions, x, sizes));
     const doubts = sizes.map((size, j) => {
       const others = largest(borrowed.map((of) => of[j]));
       return real`${digits} * ${size} + ${rounding} * ${others} + ${4 * epsilon} * ${first[j]}`;
@@ -68,13 +80,14 @@ export function rootKernel(
       const isFree = holds`${constraints.length === 0} && ${lower[j]} < ${entry} && ${entry} < ${upper[j]}`;
       return real`${isFree} && ${sizes[j]} <= ${vanishing} * ${first[j]} ? ${entry} : 0`;
     });
-    const unexplained = residuals.map((residual, i) => {
-      const span = spanOf(jacobian[i], doubts);
+    const [unexplained] = sumsOver(residuals, 1, (residual) => {
+      const slopes = gradientOf(residual, x);
+      const span = spanOf(slopes, doubts);
       const isZero = holds`abs(${residual}) <= max(isFinite(${span}) ? ${span} : 0, ${tolerance})`;
-      const vanishes = sum(jacobian[i].map((slope, j) => real`times(${slope}, ${remnants[j]})`));
-      return real`${isZero} ? 0 : ${residual} * (${residual} - 2 * ${vanishes})`;
+      const vanishes = sum(slopes.map((slope, j) => real`times(${slope}, ${remnants[j]})`));
+      return [real`${isZero} ? 0 : ${residual} * (${residual} - 2 * ${vanishes})`];
     });
-    warp.store(rootBuffer, 0, real`${sum(unexplained)} <= 0 ? 1 : 0`);
+    warp.store(rootBuffer, 0, real`${unexplained} <= 0 ? 1 : 0`);
   };
   return { body };
 }

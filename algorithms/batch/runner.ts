@@ -3,6 +3,7 @@ import type { BackendInfo, Device, Executable, Session } from '../../core/backen
 import { BackendError, InputError } from '../../core/errors.js';
 import type { Program } from '../../core/index.js';
 import { estimateWork } from '../../core/ir/walk.js';
+import { tablesOf } from '../../core/trace/table.js';
 import { statusCodes } from '../tron/status.js';
 import { reportNames, type Reports } from './findings.js';
 import { settings, summary, summaryColumns } from './program.js';
@@ -196,14 +197,14 @@ export class BatchRunner {
     for (const { name, width } of this.program.buffers)
       rows[name] = name in inputs ? inputs[name].length / width : count;
     rows[settings.name] = 1;
+    const tables = Object.entries(tablesOf(this.program));
+    for (const [name, { length }] of tables) rows[name] = length;
     const shape = Object.values(rows).join();
     const found = this.idle.findIndex((workspace) => workspace.shape === shape);
     if (found >= 0) return this.idle.splice(found, 1)[0];
-    return {
-      shape,
-      session: await this.executable.allocate(rows),
-      summary: new Float64Array(count * summary.width),
-    };
+    const session = await this.executable.allocate(rows);
+    for (const [name, numbers] of tables) session.write(name, numbers);
+    return { shape, session, summary: new Float64Array(count * summary.width) };
   }
 
   dispose(): void {

@@ -83,9 +83,9 @@ export interface WorkEstimate {
 
 /**
  * Roughly how many statements one instance runs, for sizing chunks and dispatches. It counts each `loop`
- * and each range over data of unknown length as one pass, so a caller scales it by the passes that it expects.
+ * as one pass, which a caller scales by the passes that it expects, and each range of unknown length as `dataPasses`.
  */
-export function estimateWork(kernel: Kernel): WorkEstimate {
+export function estimateWork(kernel: Kernel, dataPasses = 1): WorkEstimate {
   const isStatic = staticIntegers(kernel);
   const loops = new Map<Statement, number>();
   const ofBlock = (block: Block): number => block.reduce((sum, statement) => sum + ofStatement(statement), 0);
@@ -95,8 +95,9 @@ export function estimateWork(kernel: Kernel): WorkEstimate {
     const inside = blocksOf(statement).reduce((sum, inner) => sum + ofBlock(inner), 0);
     if (statement.kind !== 'range' && statement.kind !== 'lanes') return 1 + inside;
     const [from, to] = [kernel.values[statement.from].constant, kernel.values[statement.to].constant];
-    const triangular = isStatic[statement.id] ? kernel.lanes / 2 : (kernel.values[statement.id].passes ?? 1);
-    const work = inside * (from === undefined || to === undefined ? triangular : Math.max(0, to - from));
+    const expected =
+      kernel.values[statement.id].passes ?? (isStatic[statement.id] ? kernel.lanes / 2 : dataPasses);
+    const work = inside * (from === undefined || to === undefined ? expected : Math.max(0, to - from));
     loops.set(statement, work);
     return work;
   };

@@ -46,7 +46,8 @@ class Linear {
     const [a, b, c] = args as Real[];
     if (op === 'toReal') return this.add(a, scale, depth);
     if (op === 'neg') return this.add(a, -scale, depth);
-    if (op === 'add' || op === 'sub') return this.add(a, scale, depth).add(b, op === 'add' ? scale : -scale, depth);
+    if (op === 'add' || op === 'sub')
+      return this.add(a, scale, depth).add(b, op === 'add' ? scale : -scale, depth);
     if (op === 'mul' && typeof a === 'number') return this.add(b, scale * a, depth);
     if (op === 'mul' && typeof b === 'number') return this.add(a, scale * b, depth);
     return passesOnNaN(op, a) ? this.add(c, scale, depth) : undefined;
@@ -108,7 +109,9 @@ export function wholeOf(operand: Real, depth = 0): Int | undefined {
   if (op === 'toReal') return args[0];
   if (depth > deepest) return undefined;
   if (passesOnNaN(op, args[0]))
-    return wholeOf((args[0] as Value).args[0] as Real, depth + 1) === undefined ? undefined : wholeOf(args[2], depth + 1);
+    return wholeOf((args[0] as Value).args[0] as Real, depth + 1) === undefined
+      ? undefined
+      : wholeOf(args[2], depth + 1);
   if (!op || !wholeOperations.has(op)) return undefined;
   const parts: Int[] = [];
   for (const arg of args) {
@@ -117,7 +120,8 @@ export function wholeOf(operand: Real, depth = 0): Int | undefined {
     parts.push(part);
   }
   // A length is counted as the largest there can be, and has room for an offset all the same.
-  const isSmall = Math.max(mostAbove(operand, 0), mostAbove(0, operand)) <= (op === 'mul' ? 1 : 2) * largestWhole;
+  const isSmall =
+    Math.max(mostAbove(operand, 0), mostAbove(0, operand)) <= (op === 'mul' ? 1 : 2) * largestWhole;
   return isSmall ? (apply(op, ...parts) as Int) : undefined;
 }
 

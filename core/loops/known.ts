@@ -5,7 +5,7 @@
 import { operations } from '../ir/operations.js';
 import { apply } from '../trace/apply.js';
 import { recorderOf } from '../trace/recorder.js';
-import { Table } from '../trace/table.js';
+import { type Formula, Table } from '../trace/table.js';
 import { type Bool, type Carried, type Loop, type Operand, type Real, Value } from '../trace/value.js';
 import { wholeOf } from './integers.js';
 import { sourcesOf, upstreamOf } from './upstream.js';
@@ -15,8 +15,6 @@ export interface Sequence {
   readonly loop: Loop;
   readonly table: Table;
 }
-
-type Formula = (a: number, b: number, c: number) => number;
 
 /** Longer loops compute at run time what would fill the memory. */
 export const longestKnown = 2 ** 21;
@@ -48,7 +46,8 @@ export class KnownNumbers {
   tableOf(numbers: Float64Array): Table {
     const key = `${numbers.length} ${numbers[1]} ${numbers.at(-1)}`;
     const alike = this.given.get(key) ?? [];
-    const found = alike.find((table) => isEqual(table.numbers, numbers)) ?? alike[alike.push(Table.of(numbers)) - 1];
+    const found =
+      alike.find((table) => isEqual(table.numbers, numbers)) ?? alike[alike.push(Table.of(numbers)) - 1];
     this.given.set(key, alike);
     return found;
   }
@@ -56,7 +55,11 @@ export class KnownNumbers {
   sequenceOf(root: Value): Sequence | undefined {
     if (!root.scope.loop) return undefined;
     const sources = (value: Value): readonly Operand[] => (formulaOf(value) ? sourcesOf(value) : []);
-    for (const value of upstreamOf([root], (each) => each.scope === root.scope && !this.sequences.has(each), sources))
+    for (const value of upstreamOf(
+      [root],
+      (each) => each.scope === root.scope && !this.sequences.has(each),
+      sources,
+    ))
       this.sequences.set(value, this.derive(value));
     return this.sequences.get(root);
   }
@@ -86,7 +89,11 @@ export class KnownNumbers {
     const count = countOf(loop);
     const body = loop.counter.scope;
     if (count === undefined || !(result instanceof Value)) return undefined;
-    const nodes = upstreamOf([result], () => true, (value) => (value.scope === body ? sourcesOf(value) : []));
+    const nodes = upstreamOf(
+      [result],
+      () => true,
+      (value) => (value.scope === body ? sourcesOf(value) : []),
+    );
     const isCarried = ({ origin }: Value): boolean => origin?.kind === 'carried' && origin.loop === loop;
     const isKnown = (node: Value): boolean =>
       node.scope === body && (node === loop.counter || isCarried(node) || formulaOf(node) !== undefined);
@@ -110,7 +117,7 @@ export class KnownNumbers {
       for (let k = 0; k < carried.length; k++) slots[carried[k].to] = carried[k].held;
       for (let k = 0; k < steps.length; k++) {
         const step = steps[k];
-        slots[step.to] = step.formula(slots[step.a], slots[step.b], slots[step.c]);
+        slots[step.to] = step.formula(slots[step.a], slots[step.b], slots[step.c], pass);
       }
       for (let k = 0; k < carried.length; k++) carried[k].held = slots[carried[k].next];
       numbers[pass] = slots[wanted];
@@ -130,8 +137,7 @@ export class KnownNumbers {
     const { op, origin } = value;
     if (origin?.kind === 'counter') {
       const count = countOf(origin);
-      const fill = (): Float64Array => new Float64Array(count!).map((_, pass) => pass);
-      return count === undefined ? undefined : { loop: origin, table: this.named(`${count}`, count, fill) };
+      return count === undefined ? undefined : this.made(origin, `${count}`, (_a, _b, _c, pass) => pass, []);
     }
     if (op === 'toReal') return this.sequences.get(value.args[0] as Value);
     const formula = formulaOf(value);
@@ -148,22 +154,13 @@ export class KnownNumbers {
     const loop = parts.find((part) => typeof part === 'object')?.loop;
     if (!loop || parts.some((part) => typeof part !== 'number' && part?.loop !== loop)) return undefined;
     const sources = parts.map((part) => (typeof part === 'number' ? part : part!.table));
-    const count = countOf(loop)!;
-    const key = `${name}(${sources.map((source) => (source instanceof Table ? `#${source.id}` : source))})`;
-    const fill = (): Float64Array => {
-      const columns = sources.map((source) => (source instanceof Table ? source.numbers : Float64Array.of(source)));
-      const [a, b = a, c = a] = columns;
-      const [i, j = 0, k = 0] = sources.map((source) => Number(source instanceof Table));
-      const numbers = new Float64Array(count);
-      for (let pass = 0; pass < count; pass++) numbers[pass] = formula(a[i * pass], b[j * pass], c[k * pass]);
-      return numbers;
-    };
-    return { loop, table: this.named(key, count, fill) };
+    return this.made(loop, name, formula, sources);
   }
 
-  private named(key: string, length: number, fill: () => Float64Array): Table {
-    if (!this.tables.has(key)) this.tables.set(key, new Table(length, fill));
-    return this.tables.get(key)!;
+  private made(loop: Loop, name: string, formula: Formula, sources: (Table | number)[]): Sequence {
+    const key = `${name}(${sources.map((source) => (source instanceof Table ? `#${source.id}` : source))})`;
+    if (!this.tables.has(key)) this.tables.set(key, new Table(countOf(loop)!, { formula, sources }));
+    return { loop, table: this.tables.get(key)! };
   }
 }
 

@@ -40,7 +40,9 @@ export class Scan {
     if (known?.scope.open) return known.snapshot.slice(this.state.length);
     const home = this.loop.counter.scope.parent!;
     const scope = index instanceof Value && index.scope.depth > home.depth ? index.scope : home;
-    const snapshot = this.recorder.within(scope, () => this.find(index, scope === home ? undefined : scope.loop));
+    const snapshot = this.recorder.within(scope, () =>
+      this.find(index, scope === home ? undefined : scope.loop),
+    );
     this.read.set(index, { scope, snapshot });
     return snapshot.slice(this.state.length);
   }
@@ -74,10 +76,15 @@ export class Scan {
     const { recorder } = this;
     const start =
       offset > 0
-        ? recorder.within(reader.counter.scope.parent!, () => this.run(0, apply('min', offset, this.loop.to), this.beginning, offset))
+        ? recorder.within(reader.counter.scope.parent!, () =>
+            this.run(0, apply('min', offset, this.loop.to), this.beginning, offset),
+          )
         : this.beginning;
     const held = this.carry(reader, start.slice(0, this.state.length));
-    const snapshot = this.pass(place, held.map(({ current }) => current));
+    const snapshot = this.pass(
+      place,
+      held.map(({ current }) => current),
+    );
     const waits = offset < 0 && apply('less', reader.counter, -offset);
     held.forEach((each, k) => recorder.advance(each, apply('select', waits, each.current, snapshot[k])));
     return snapshot;
@@ -90,7 +97,9 @@ export class Scan {
     const held = this.carry(reader, beginning);
     const again = apply('less', end, position.current);
     const start = held.map(({ current }, k) => apply('select', again, beginning[k], current));
-    const passes = rises(end) ? Math.ceil((mostPasses ?? 1) / Math.max(1, mostAbove(reader.to, 0))) : mostPasses;
+    const passes = rises(end)
+      ? Math.ceil((mostPasses ?? 1) / Math.max(1, mostAbove(reader.to, 0)))
+      : mostPasses;
     const snapshot = this.run(apply('select', again, 0, position.current), end, start, passes);
     recorder.advance(position, end);
     held.forEach((each, k) => recorder.advance(each, snapshot[k]));
@@ -101,7 +110,10 @@ export class Scan {
     let held: Carried[] = [];
     const record = (loop: Loop): void => {
       held = this.carry(loop, start);
-      const snapshot = this.pass(loop.counter, held.map(({ current }) => current));
+      const snapshot = this.pass(
+        loop.counter,
+        held.map(({ current }) => current),
+      );
       held.forEach((each, k) => this.recorder.advance(each, snapshot[k]));
     };
     this.recorder.repeat(from, to, record, passes);
@@ -123,7 +135,9 @@ export class Scan {
       const originals = inner.carried.filter((carried) => this.needed.has(carried));
       let held: Carried[] = [];
       const record = (loop: Loop): void => {
-        held = originals.map(({ current, first }) => recorder.start(recorder.carry(loop, current.type), copyOf(first)));
+        held = originals.map(({ current, first }) =>
+          recorder.start(recorder.carry(loop, current.type), copyOf(first)),
+        );
         copies.set(inner.counter, loop.counter);
         originals.forEach(({ current }, k) => copies.set(current, held[k].current));
         copyBlock(inner.counter.scope);
@@ -137,7 +151,10 @@ export class Scan {
         const { op, args, origin } = value;
         if (op) copies.set(value, apply(op, ...args.map(copyOf)));
         else if (origin?.kind === 'lookup')
-          copies.set(value, recorder.lookUp(origin.source, copyOf(origin.row) as Int, copyOf(origin.column) as Int));
+          copies.set(
+            value,
+            recorder.lookUp(origin.source, copyOf(origin.row) as Int, copyOf(origin.column) as Int),
+          );
         else if (origin?.kind === 'carried' && !copies.has(value)) copyLoop(origin.loop);
       }
     };

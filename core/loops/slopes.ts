@@ -41,7 +41,10 @@ export class LoopSlopes {
   add(of: Carried, variables: readonly Value[], reach: bigint, guarded: boolean): void {
     if (this.found.has(of)) return;
     const { loop } = of;
-    const { family, by: before } = lineages.get(of) ?? { family: { members: new Map(), singular: false }, by: [] };
+    const { family, by: before } = lineages.get(of) ?? {
+      family: { members: new Map(), singular: false },
+      by: [],
+    };
     lineages.set(of, { family, by: before });
     family.singular ||= reach >> BigInt(variables.length) > 0n;
     const entry = { variables: [] as Value[], slopes: [] as Carried[] };
@@ -65,7 +68,9 @@ export class LoopSlopes {
 /** Whether the value's own operation, or a loop's, can turn ordinary numbers into an infinite or NaN value or slope. */
 export function maybeSingular({ op, args, origin }: Value): boolean {
   if (origin?.kind === 'carried') return lineages.get(origin)?.family.singular ?? true;
-  return op !== undefined && operations[op].singular === true && !(op === 'div' && typeof args[1] === 'number');
+  return (
+    op !== undefined && operations[op].singular === true && !(op === 'div' && typeof args[1] === 'number')
+  );
 }
 
 function smoothSources({ op, args, origin }: Value): readonly Operand[] {
@@ -84,8 +89,9 @@ export function slopesThroughLoops(
   // A bit for each variable, and one more for a singular operation.
   const reach = new Map<Operand, bigint>(variables.map((variable, place) => [variable, 1n << BigInt(place)]));
   const nodes = upstreamOf(results, (value) => value.type === 'real' && !reach.has(value), smoothSources);
-  for (const node of nodes) reach.set(node, node.op && maybeSingular(node) ? 1n << BigInt(variables.length) : 0n);
-  for (let changed = true; changed; ) {
+  for (const node of nodes)
+    reach.set(node, node.op && maybeSingular(node) ? 1n << BigInt(variables.length) : 0n);
+  for (let changed = true; changed;) {
     changed = false;
     for (const node of nodes) {
       const before = reach.get(node)!;

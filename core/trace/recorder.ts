@@ -15,7 +15,16 @@ import type {
 } from '../ir/program.js';
 import { convert } from './apply.js';
 import { Table, TableBuffers } from './table.js';
-import { type Carried, type Emitter, type Int, type Loop, type Operand, type Real, type Scope, Value } from './value.js';
+import {
+  type Carried,
+  type Emitter,
+  type Int,
+  type Loop,
+  type Operand,
+  type Real,
+  type Scope,
+  Value,
+} from './value.js';
 
 const commutative = new Set<Operation>(['add', 'mul', 'times', 'equal', 'and', 'or']);
 
@@ -179,7 +188,16 @@ export class Recorder implements Emitter {
     const body = this.block('range', () => {
       const counter = new Value(this, id, 'int', this.scope, undefined, []);
       const around = { before: [], top: [], after: [] };
-      loop = { kind: 'counter', counter, from: bounds[0], to: bounds[1], passes, carried: [], around, place: Infinity };
+      loop = {
+        kind: 'counter',
+        counter,
+        from: bounds[0],
+        to: bounds[1],
+        passes,
+        carried: [],
+        around,
+        place: Infinity,
+      };
       this.scope.loop = counter.origin = loop;
       record(loop);
     });
@@ -195,7 +213,15 @@ export class Recorder implements Emitter {
   carry(loop: Loop, type: Type): Carried {
     const local = this.locals.push({ type, shape: 'scalar' }) - 1;
     const current = new Value(this, this.values.push({ type }) - 1, type, loop.counter.scope, undefined, []);
-    const carried: Carried = { kind: 'carried', loop, local, first: 0, current, next: current, last: current };
+    const carried: Carried = {
+      kind: 'carried',
+      loop,
+      local,
+      first: 0,
+      current,
+      next: current,
+      last: current,
+    };
     current.origin = carried;
     loop.around.before.push({ kind: 'declare', local });
     loop.around.top.push({ kind: 'get', id: current.id, local, index: [] });
@@ -227,7 +253,8 @@ export class Recorder implements Emitter {
     const finished = chain.filter(({ open }) => !open);
     const enter = (entering: boolean): void => {
       for (const other of left) other.open = !entering;
-      for (const body of finished) [body.open, body.parent!.reentered] = [entering, entering ? body.loop : undefined];
+      for (const body of finished)
+        [body.open, body.parent!.reentered] = [entering, entering ? body.loop : undefined];
       this.scope = entering ? scope : here;
     };
     enter(true);

@@ -9,25 +9,34 @@ export interface Extent {
   readonly hasZero: boolean;
 }
 
+export type Formula = (a: number, b: number, c: number, row: number) => number;
+
+/** How a table follows from others, row by row. */
+interface Recipe {
+  readonly formula: Formula;
+  readonly sources: readonly (Table | number)[];
+}
+
+/** Rows computed at a time. Most tables are only steps on the way to another, and never need more room. */
+const stretch = 1024;
+
 let tablesMade = 0;
 
 export class Table {
   readonly id = tablesMade++;
-  private filled: Float64Array | undefined;
   private measured: Extent | undefined;
 
-  /** `fill` is called on first need: most tables are only steps on the way to another. */
   constructor(
     readonly length: number,
-    private readonly fill: () => Float64Array,
+    private contents: Float64Array | Recipe,
   ) {}
 
   static of(numbers: Float64Array): Table {
-    return new Table(numbers.length, () => numbers);
+    return new Table(numbers.length, numbers);
   }
 
   get numbers(): Float64Array {
-    return (this.filled ??= this.fill());
+    return this.contents instanceof Float64Array ? this.contents : (this.contents = this.compute());
   }
 
   get extent(): Extent {
@@ -40,6 +49,48 @@ export class Table {
     }
     return (this.measured = { low, high, hasZero: numbers.includes(0) });
   }
+
+  private compute(): Float64Array {
+    const parts = new Map<Table | number, Float64Array>();
+    const tables = new Set<Table>([this]);
+    for (const { contents } of tables) {
+      for (const source of contents instanceof Float64Array ? [] : contents.sources) {
+        if (source instanceof Table) tables.add(source);
+        else parts.set(source, new Float64Array(stretch).fill(source));
+      }
+    }
+    const inOrder = [...tables].sort((a, b) => a.id - b.id);
+    for (const table of inOrder) parts.set(table, new Float64Array(stretch));
+    const numbers = new Float64Array(this.length);
+    for (let first = 0; first < this.length; first += stretch) {
+      const count = Math.min(stretch, this.length - first);
+      for (const table of inOrder) {
+        const [{ contents }, part] = [table, parts.get(table)!];
+        if (contents instanceof Float64Array) part.set(contents.subarray(first, first + count));
+        else
+          applyTo(
+            part,
+            count,
+            first,
+            contents.formula,
+            contents.sources.map((source) => parts.get(source)!),
+          );
+      }
+      numbers.set(parts.get(this)!.subarray(0, count), first);
+    }
+    return numbers;
+  }
+}
+
+function applyTo(
+  part: Float64Array,
+  count: number,
+  first: number,
+  formula: Formula,
+  args: Float64Array[],
+): void {
+  const [a = part, b = a, c = a] = args;
+  for (let k = 0; k < count; k++) part[k] = formula(a[k], b[k], c[k], first + k);
 }
 
 const contents = new WeakMap<BufferShape, Table>();

@@ -22,7 +22,7 @@ export async function fencesOf(
   const body = (warp: Warp): void =>
     warp.storeRow(
       excess,
-      constraints(warp.loadRow(points), []).map(({ left, relation, right }) =>
+      constraints(warp.loadRow(points), warp.series(defineBuffer('parameters', 0))).map(({ left, relation, right }) =>
         relation === '>=' ? real`${right} - ${left}` : real`${left} - ${right}`,
       ),
     );

@@ -148,7 +148,9 @@ describe('a wrong call throws a named error', () => {
 
   test('a Hessian past the limit on size is refused by name', async () => {
     const sum = (term) => Array.from({ length: 128 }, (_, index) => term(index)).join(' + ');
-    const objective = sum((k) => `cos(${sum((i) => `${Math.sin(128 * k + i + 1)} * x[${i}]`)})`);
+    const objective = sum(
+      (k) => `${k % 2 ? 'cos' : 'sin'}(${sum((i) => `${Math.sin(128 * k + i + 1)} * x[${i}]`)})`,
+    );
     await expect(createSolver(defineProblem({ variables: 128, objective }))).rejects.toThrow(
       /limit of 400000 operations/,
     );

@@ -1,11 +1,38 @@
 import fc from 'fast-check';
+import { Interpreter } from '../../backends/reference/interpreter.js';
+import { defineBuffer } from '../../core/index.js';
+import { recordProgram } from '../../core/trace/define.js';
+import { tablesOf } from '../../core/trace/table.js';
 import { parseSource } from '../../language/index.js';
-import { evaluator, unknowns } from '../core/elementary/support.js';
+
+/** What `record` makes of unknown `x` and `p`, as a function of numbers. `kernel` is its IR. */
+export function interpreted(sizes, record) {
+  let width;
+  const body = (warp) => {
+    const results = record(
+      warp.loadRow(defineBuffer('x', sizes.x)),
+      warp.series(defineBuffer('p', sizes.p ?? 0)),
+    );
+    warp.storeRow(defineBuffer('results', (width = results.length) + 1), [...results, 0]);
+  };
+  const program = recordProgram('f64', { kernel: { body } });
+  const [kernel] = program.kernels;
+  const compute = (x, p = []) => {
+    const contents = { ...tablesOf(program), x, p, results: new Float64Array(width + 1) };
+    const tables = program.buffers.map(({ name, width: columns }) => [
+      name,
+      { width: columns, rows: contents[name].length / columns, data: contents[name] },
+    ]);
+    new Interpreter(kernel, new Map(tables), (value) => value).run(0);
+    return [...contents.results.subarray(0, width)];
+  };
+  return Object.assign(compute, { program, kernel });
+}
 
 /** The source recorded on unknown `x`, as a function of numbers. */
 export function recorded(source, size, constants) {
-  const x = unknowns(size);
-  return evaluator(x, [parseSource(source, { label: 'objective', constants })({ x, p: [] })].flat(2));
+  const formula = parseSource(source, { label: 'objective', constants });
+  return interpreted({ x: size }, (x) => [formula({ x, p: [] })].flat(2));
 }
 
 export function computed(source, x, constants) {

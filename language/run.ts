@@ -1,4 +1,33 @@
-import { Cell, type Run, type Thing } from './things.js';
+/** One evaluation of a formula: its scopes and its functions. */
+import type { AnyNode, Function as FunctionNode, Node } from 'acorn';
+import type { Flow } from './flow.js';
+import { Cell, type Fields, Invocable, type Thing } from './things.js';
+
+export interface Constants {
+  readonly fields: Fields;
+  /** The helper functions by their own names, which are what a minifier leaves in the functions that call them. */
+  readonly renamed: ReadonlyMap<string, Cell | undefined>;
+}
+
+export interface Run {
+  readonly flow: Flow;
+  /** The scope around every function. */
+  readonly root: Scope;
+  readonly constants: Constants;
+  /** What literals stand for while one term does the work of many that are like it. */
+  readonly literals: Map<Node, Thing>;
+  evaluate(node: AnyNode, scope: Scope): Thing;
+  closure(node: FunctionNode, scope: Scope): Callable;
+}
+
+export class Callable extends Invocable {
+  constructor(
+    readonly invoke: (args: readonly Thing[], at: Node, run: Run) => Thing,
+    statics?: Fields,
+  ) {
+    super(statics);
+  }
+}
 
 export class Binding extends Cell {
   constructor(
