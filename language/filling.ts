@@ -121,7 +121,9 @@ export class FilledList implements Window {
     const isAll = this.grows || difference(end, oldLength) === 0;
     const base: Elements = (place) => {
       const before =
-        mostAbove(offset, place) > 0 && (mostAbove(place, offset) < 0 || apply('less', place, offset));
+        offset > 0 &&
+        mostAbove(offset, place) > 0 &&
+        (mostAbove(place, offset) < 0 || apply('less', place, offset));
       const after = !isAll && mostAbove(place, end) >= 0 && apply('lessOrEqual', wholeOf(end) ?? end, place);
       if (before === true || after === true) return old(place);
       let element = written.base!(apply('sub', place, offset));

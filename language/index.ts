@@ -17,7 +17,7 @@ import { evaluate } from './expressions.js';
 import { Flow } from './flow.js';
 import { closure, runBody } from './functions.js';
 import { globals } from './globals.js';
-import { inputList } from './named.js';
+import { type Input, thingOf } from './named.js';
 import { undeclaredIn } from './names.js';
 import { parseFunction, parseText } from './parse.js';
 import { Plan } from './rolling.js';
@@ -25,12 +25,12 @@ import { type Constants, type Run, Scope } from './run.js';
 import { fail, sourceOf } from './source.js';
 import { Choice, describe, isCondition, isNumeric, List, Missing, type Thing } from './things.js';
 
-export type { Comparison };
+export type { Comparison, Input };
 export { withNames } from './named.js';
 
 export type Traced = Real | Series | readonly Traced[];
 
-export type Inputs = Readonly<Record<string, Real | readonly Real[] | Series>>;
+export type Inputs = Readonly<Record<string, Input>>;
 
 export interface SourceOptions {
   /** What messages call the source: `objective`, `gradient`, `formula`. */
@@ -108,24 +108,29 @@ function trace<Result>(
     throw new FormulaError(
       `The ${sourceOf(tree).label} has ${hidden} as an input, which hides the constant of that name. Rename the constant.`,
     );
-  const thingOf = (input: Inputs[string]): Thing =>
-    Array.isArray(input) || input instanceof Series ? inputList(input, bare) : (input as Real);
   const scope = run.root.child();
   if (sourceOf(tree).written)
-    for (const [name, input] of Object.entries(inputs)) scope.declare(name, thingOf(input), true);
+    for (const [name, input] of Object.entries(inputs)) scope.declare(name, thingOf(input, bare), true);
   // The outermost journal, which no branch undoes.
   run.flow.open();
   const result = bare
     ? runBody(tree, scope.child())
-    : call(run, closure(tree, scope), [...Object.values(args).map(thingOf), constants.fields], tree);
+    : call(
+        run,
+        closure(tree, scope),
+        [...Object.values(args).map((input) => thingOf(input, bare)), constants.fields],
+        tree,
+      );
   return read(run.flow, result, tree);
 }
 
-function recorderIn(inputs: Inputs): Recorder | undefined {
-  for (const input of Object.values(inputs)) {
-    if (input instanceof Series) return input.recorder;
-    const unknown = [input].flat().find((part) => part instanceof Value);
-    if (unknown) return recorderOf(unknown);
+function recorderIn(input: Input): Recorder | undefined {
+  if (typeof input === 'number') return undefined;
+  if (input instanceof Series || input instanceof Value)
+    return input instanceof Series ? input.recorder : recorderOf(input);
+  for (const part of input) {
+    const recorder = recorderIn(part);
+    if (recorder) return recorder;
   }
   return undefined;
 }
@@ -139,7 +144,7 @@ function parseWith<Result>(
   const copied = copyConstants(constants);
   const plan = new Plan();
   return (inputs, args = inputs) => {
-    const recorder = recorderIn(args) ?? recorderIn(inputs);
+    const recorder = recorderIn([...Object.values(args), ...Object.values(inputs)]);
     return plan.follow(
       recorder,
       () => new Budget(tree, recorder ? 1 : patience),

@@ -2,27 +2,31 @@
 import type { Node } from 'acorn';
 import { realOf } from '../core/loops/integers.js';
 import { Series } from '../core/trace/series.js';
-import type { Real } from '../core/trace/value.js';
+import { type Real, Value } from '../core/trace/value.js';
 import { fail, quoted } from './source.js';
-import { List } from './things.js';
+import { List, type Thing } from './things.js';
 
 const namesOf = new WeakMap<object, readonly string[]>();
 
+/** A number, or an array of inputs. */
+export type Input = Real | Series | readonly Input[];
+
 /** A copy of the input that formulas may also read by these names. */
-export function withNames(
-  input: readonly Real[] | Series,
-  names: readonly string[],
-): readonly Real[] | Series {
+export function withNames(input: readonly Input[] | Series, names: readonly string[]): Input {
   const copy = input instanceof Series ? new Series(input.recorder, input.length, input.at) : [...input];
   namesOf.set(copy, names);
   return copy;
 }
 
-export function inputList(input: readonly Real[] | Series, fixed: boolean): List {
+export function thingOf(input: Input, fixed: boolean): Thing {
+  if (typeof input === 'number' || input instanceof Value) return input;
   const list =
     input instanceof Series
       ? List.backed(realOf(input.length), { base: input.at }, fixed)
-      : new List(input, fixed);
+      : new List(
+          input.map((part) => thingOf(part, fixed)),
+          fixed,
+        );
   const names = namesOf.get(input);
   if (names) namesOf.set(list, names);
   return list;

@@ -7,6 +7,15 @@ export type Numbers = Float64Array | Float32Array;
 export interface Column {
   readonly values: Numbers;
   readonly shared: boolean;
+  /** Whether a row is one number, which holds for all of a fit's points. */
+  readonly single?: boolean;
+}
+
+interface DataOptions {
+  readonly weights?: Column;
+  readonly areCounts: boolean;
+  readonly parameters: number;
+  readonly dependent?: boolean;
 }
 
 /** Why a fit was not attempted. 0 is none. */
@@ -21,6 +30,9 @@ export class FitData {
   readonly sizes: Float64Array;
   readonly arrangement: Arrangement;
   private readonly columns: readonly Column[];
+  /** How many points of each fit a kernel goes through. Where they depend on one another, that is all that have their inputs. */
+  private readonly packed: Int32Array;
+  private readonly singles: readonly Column[];
   private readonly own: readonly Column[];
   private readonly weights: Column | undefined;
   private readonly longest: number;
@@ -32,12 +44,13 @@ export class FitData {
     private readonly offsets: Float64Array,
     private readonly inputs: readonly Column[],
     private readonly observed: Column,
-    { weights, areCounts, parameters }: { weights?: Column; areCounts: boolean; parameters: number },
+    { weights, areCounts, parameters, dependent = false }: DataOptions,
   ) {
     const count = (this.count = offsets.length - 1);
     this.weights = weights;
     this.columns = [...inputs, observed, ...(weights ? [weights] : [])];
     this.points = new Int32Array(count);
+    this.packed = dependent ? new Int32Array(count) : this.points;
     this.faults = new Uint8Array(count);
     this.sizes = new Float64Array(count);
 
@@ -45,16 +58,20 @@ export class FitData {
     let [even, longest] = [true, 0];
     for (let fit = 0; fit < count; fit++) {
       if (!plain || !this.passesQuickly(fit, areCounts)) this.inspect(fit, areCounts);
-      even &&= this.points[fit] === offsets[1] && this.length(fit) === offsets[1];
-      longest = Math.max(longest, this.points[fit]);
+      if (dependent && this.points[fit] > 0) this.packed[fit] = this.countWithInputs(fit);
+      even &&= this.packed[fit] === offsets[1] && this.length(fit) === offsets[1];
+      longest = Math.max(longest, this.packed[fit]);
     }
     this.longest = longest;
-    this.own = this.columns.filter(({ shared }) => !(even && shared));
+    this.own = this.columns.filter(({ shared, single }) => !(even && shared) && !single);
+    this.singles = inputs.filter(({ single }) => single);
     this.arrangement = {
-      shared: this.columns.map(({ shared }) => even && shared),
+      single: inputs.map(({ single = false }) => single),
+      dependent,
+      shared: this.columns.map(({ shared, single }) => even && shared && !single),
       weighted: weights !== undefined,
       even,
-      stride: strideFor(parameters, longest),
+      stride: strideFor(parameters, longest, dependent),
     };
   }
 
@@ -62,6 +79,7 @@ export class FitData {
   select(fits: Int32Array): FitData {
     const picked = {
       points: new Int32Array(fits.length),
+      packed: new Int32Array(fits.length),
       faults: new Uint8Array(fits.length),
       sizes: new Float64Array(fits.length),
     };
@@ -78,21 +96,23 @@ export class FitData {
     return Math.ceil(this.longest / this.arrangement.stride);
   }
 
-  /** How many numbers `pack` gives to the shared columns. */
+  /** How many numbers `pack` gives to the shared columns, and to the spare row that a curve with no points reads. */
   get sharedLength(): number {
-    return this.arrangement.shared.filter(Boolean).length * this.padded(this.longest);
+    const { shared, dependent } = this.arrangement;
+    return shared.filter(Boolean).length * this.padded(this.longest) + Number(dependent);
   }
 
   /** How many numbers `pack` gives to one fit, at most. */
   ownLength(fit: number): number {
-    return this.arrangement.stride + this.own.length * this.padded(this.points[fit]);
+    return this.arrangement.stride + this.singlesLength + this.own.length * this.padded(this.packed[fit]);
   }
 
   /** The usable points of one fit. */
   pointsOf(fit: number): { inputs: Numbers[]; observed: Numbers } {
     const usable = (column: Column): Numbers => {
       const from = this.startOf(column, fit);
-      if (this.points[fit] === this.length(fit)) return column.values.subarray(from, from + this.points[fit]);
+      if (this.points[fit] === this.length(fit) && !column.single)
+        return column.values.subarray(from, from + this.points[fit]);
       const kept = new Float64Array(this.points[fit]);
       this.copy(column, fit, kept, 0);
       return kept;
@@ -111,7 +131,8 @@ export class FitData {
     thresholds?: Float64Array,
     spare?: ArrayBufferLike,
   ): { samples: Float64Array; spans: Int32Array } {
-    const { shared, stride, even } = this.arrangement;
+    const { shared, stride, even, dependent } = this.arrangement;
+    const { singlesLength } = this;
     let length = this.sharedLength - (thresholds ? 0 : stride * fits.length);
     if (even) length += fits.length * this.ownLength(0);
     else for (const fit of fits) length += this.ownLength(fit);
@@ -122,8 +143,8 @@ export class FitData {
     const spans = new Int32Array(2 * fits.length);
     let next = 0;
     for (const [k, column] of this.columns.entries())
-      if (shared[k]) next = this.copy(column, 0, samples, next);
-    const [head, padded] = [thresholds ? stride : 0, this.padded(this.longest)];
+      if (shared[k]) next = this.copy(column, 0, samples, next, dependent);
+    const [head, padded] = [(thresholds ? stride : 0) + singlesLength, this.padded(this.longest)];
     if (even)
       this.own.forEach((column, k) =>
         this.copyRows(column, fits, samples, next + head + k * padded, head + this.own.length * padded),
@@ -135,11 +156,23 @@ export class FitData {
         next += stride;
       }
       spans[2 * row] = next / stride;
-      spans[2 * row + 1] = this.points[fit];
+      spans[2 * row + 1] = this.packed[fit];
+      if (singlesLength > 0) next = this.copySingles(fit, samples, next);
       if (even) next += this.own.length * padded;
-      else for (const column of this.own) next = this.copy(column, fit, samples, next);
+      else for (const column of this.own) next = this.copy(column, fit, samples, next, dependent);
     }
     return { samples, spans };
+  }
+
+  private get singlesLength(): number {
+    return (this.singles.length + Number(this.arrangement.dependent)) * this.arrangement.stride;
+  }
+
+  private copySingles(fit: number, target: Float64Array, at: number): number {
+    const { stride, dependent } = this.arrangement;
+    this.singles.forEach((column, k) => (target[at + k * stride] = this.cell(column, fit, 0)));
+    if (dependent) target[at + this.singles.length * stride] = this.points[fit];
+    return at + this.singlesLength;
   }
 
   private padded(points: number): number {
@@ -159,6 +192,7 @@ export class FitData {
   }
 
   private cell(column: Column, fit: number, point: number): number {
+    if (column.single) return column.values[column.shared ? 0 : this.origin(fit)];
     return column.values[this.startOf(column, fit) + point];
   }
 
@@ -168,15 +202,34 @@ export class FitData {
     return this.weights !== undefined && this.cell(this.weights, fit, point) === 0;
   }
 
-  /** Returns where the next row of `target` starts. */
-  private copy(column: Column, fit: number, target: Float64Array, at: number): number {
+  private lacksInput(fit: number, point: number): boolean {
+    for (const column of this.inputs) if (Number.isNaN(this.cell(column, fit, point))) return true;
+    return false;
+  }
+
+  private countWithInputs(fit: number): number {
+    let count = this.length(fit);
+    if (this.points[fit] < count) for (let k = count - 1; k >= 0; k--) if (this.lacksInput(fit, k)) count--;
+    return count;
+  }
+
+  /** Returns where the next row of `target` starts. `withUnobserved` keeps each point that has its inputs. */
+  private copy(
+    column: Column,
+    fit: number,
+    target: Float64Array,
+    at: number,
+    withUnobserved = false,
+  ): number {
     const { values } = column;
     const from = this.startOf(column, fit);
-    const kept = this.points[fit];
-    if (kept === this.length(fit)) for (let k = 0; k < kept; k++) target[at + k] = values[from + k];
+    const kept = withUnobserved ? this.packed[fit] : this.points[fit];
+    if (column.single) target.fill(this.cell(column, fit, 0), at, at + kept);
+    else if (kept === this.length(fit)) for (let k = 0; k < kept; k++) target[at + k] = values[from + k];
     else
       for (let k = 0, next = at; next < at + kept; k++)
-        if (!this.isMissing(fit, k)) target[next++] = values[from + k];
+        if (!(withUnobserved ? this.lacksInput(fit, k) : this.isMissing(fit, k)))
+          target[next++] = values[from + k];
     return at + this.padded(kept);
   }
 

@@ -12,10 +12,10 @@ import {
 } from '../../core/index.js';
 import { eachLowerEntry } from '../linear/blas.js';
 import type { LossTerms } from './losses.js';
-import type { Observations, Point } from './observations.js';
+import type { Observations, Point, PointInputs } from './observations.js';
 
 /** Records the model's prediction for one point. */
-export type Predict = (parameters: readonly Real[], inputs: readonly Real[]) => Real;
+export type Predict = (parameters: readonly Real[], inputs: PointInputs) => Real;
 
 export type PointLoss = (predicted: Real, point: Point) => LossTerms;
 

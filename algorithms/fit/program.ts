@@ -8,7 +8,7 @@ import {
   real,
   type Warp,
 } from '../../core/index.js';
-import { estimateWork, staticIntegers, walk } from '../../core/ir/walk.js';
+import { estimateWork } from '../../core/ir/walk.js';
 import { settings, solveKernel } from '../batch/program.js';
 import { typicalSizes } from '../tron/scaling.js';
 import { automaticTolerance } from '../tron/tron.js';
@@ -69,13 +69,14 @@ export function fitProgram(
   });
 }
 
-/** The share of one iteration's work that each further pass of the loops over observations adds. */
-export function shareOfPass(program: Program): number {
+/** How many times its work with one pass of the loops over observations an iteration has with more. They may nest. */
+export function workFactorOf(program: Program): (passes: number) => number {
   const kernel = program.kernels.find(({ name }) => name === 'solve')!;
-  const [work, isStatic] = [estimateWork(kernel), staticIntegers(kernel)];
-  let looped = 0;
-  walk(kernel.body, (statement) => {
-    if (statement.kind === 'range' && !isStatic[statement.id]) looped += work.of(statement);
-  });
-  return looped / work.total;
+  const least = estimateWork(kernel).total;
+  let latest = { passes: 1, factor: 1 };
+  return (passes) => {
+    if (passes !== latest.passes)
+      latest = { passes, factor: estimateWork(kernel, Math.max(1, passes)).total / least };
+    return latest.factor;
+  };
 }

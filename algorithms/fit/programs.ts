@@ -10,11 +10,11 @@ import type { Linearity } from './linearity.js';
 import type { LossName } from './losses.js';
 import type { Predict } from './normal-equations.js';
 import type { Arrangement } from './observations.js';
-import { allowance, fitProgram, type Method, shareOfPass } from './program.js';
+import { allowance, fitProgram, type Method, workFactorOf } from './program.js';
 
 interface Compiled {
   readonly runner: BatchRunner;
-  readonly shareOfPass: number;
+  readonly workFactor: (passes: number) => number;
 }
 
 /** The integers of a kernel, and so the places in `samples`, are exact up to here. */
@@ -63,7 +63,7 @@ export class FitPrograms {
         {
           count: run.length,
           inputLength: Math.ceil(length / run.length) + n,
-          workFactor: (1 + compiled.shareOfPass * data.passes) * (method === 'careful' ? mostPasses : 1),
+          workFactor: compiled.workFactor(data.passes) * (method === 'careful' ? mostPasses : 1),
           inputs(first, end) {
             const piece = run.subarray(first, end);
             const [start, lower, upper] = [batch.start, batch.lower, batch.upper].map((rows) =>
@@ -120,22 +120,22 @@ export class FitPrograms {
   }
 
   compiled(method: Method, loss: LossName, arrangement: Arrangement): Promise<Compiled> {
-    const { shared, weighted, even, stride } = arrangement;
-    const key = [method, loss, shared, weighted, even, stride].join();
+    const { single, shared, weighted, even, stride } = arrangement;
+    const key = [method, loss, single, shared, weighted, even, stride].join();
     if (!this.programs.has(key)) this.programs.set(key, this.compile(method, loss, arrangement));
     return this.programs.get(key)!;
   }
 
   private async compile(method: Method, loss: LossName, arrangement: Arrangement): Promise<Compiled> {
     const { device, predict, linearity } = this;
-    let share = 0;
+    let workFactor!: Compiled['workFactor'];
     const runner = await BatchRunner.create(device, linearity.linear.length, () => {
       const program = fitProgram(device.precision, method, predict, linearity, loss, arrangement);
-      share = shareOfPass(program);
+      workFactor = workFactorOf(program);
       return program;
     });
     this.runners.push(runner);
-    return { runner, shareOfPass: share };
+    return { runner, workFactor };
   }
 }
 

@@ -8,7 +8,7 @@ import { type Attempt, Rescue } from './careful/rescue.js';
 import type { Numbers } from './data.js';
 import { type Linearity, linearityOf } from './linearity.js';
 import type { Predict } from './normal-equations.js';
-import { strideFor } from './observations.js';
+import { type InputKinds, strideFor } from './observations.js';
 import { FitPrograms } from './programs.js';
 
 /** Gauss-Newton steps that have not converged after so many are creeping. */
@@ -37,16 +37,17 @@ export class FitRunner {
   static async create(
     device: Device,
     parameters: number,
-    inputs: number,
+    kinds: InputKinds,
     predict: Predict,
   ): Promise<FitRunner> {
-    const fitter = new FitRunner(device, predict, linearityOf(predict, parameters, inputs));
-    const shared = [...Array<boolean>(inputs).fill(true), false];
+    const fitter = new FitRunner(device, predict, linearityOf(predict, parameters, kinds.single.length));
+    const shared = [...kinds.single.map((isSingle) => !isSingle), false];
     const { runner } = await fitter.programs.compiled('quick', 'squares', {
+      ...kinds,
       shared,
       weighted: false,
       even: true,
-      stride: strideFor(parameters, 0),
+      stride: strideFor(parameters, 0, kinds.dependent),
     });
     fitter.info = runner.info;
     return fitter;

@@ -108,6 +108,42 @@ export function offsetsOf(
   return offsets;
 }
 
+/** How many fits there are, where that is plain without the inputs. */
+function statedCount({ count, points }: Sizes, observed: Measured): number | undefined {
+  if (count !== undefined || points === undefined) return count ?? observed.rowLengths?.length;
+  return typeof points === 'number' ? observed.length / points : points.length;
+}
+
+/**
+ * An input that is one number for a whole fit: a plain number, one that the model declares so, or a flat array with
+ * a number for each fit, unless that could be a row for all fits.
+ */
+export function singlesIn(
+  name: string,
+  given: unknown,
+  isDeclared: boolean,
+  sizes: Sizes,
+  observed: Measured,
+): Rows | undefined {
+  if (typeof given === 'number') return new Rows(name, [given], 1);
+  if (isDeclared && (given === undefined || given === null))
+    throw new InputError(`${name} is missing. It must be a number, or an array with a number for each fit.`);
+  if (isDeclared) return new Rows(name, given, 1, NaN);
+  const count = statedCount(sizes, observed) ?? 0;
+  const isPlain =
+    count > 1 && observed.length !== count && observed.length !== count * count && sizes.points !== count;
+  return isPlain && isRow(given) && !isNested(given) && given.length === count
+    ? new Rows(name, given, 1, NaN)
+    : undefined;
+}
+
+export function singleColumnOf(rows: Rows, count: number): Column {
+  if (rows.isShared || rows.length === count)
+    return { values: rows.slice(0, Infinity), shared: rows.isShared, single: true };
+  const each = count > 1 ? ` or ${count}, one for each fit` : '';
+  throw new InputError(`${rows.name} has ${rows.length} numbers. It needs 1${each}.`);
+}
+
 export function columnOf(rows: Rows, offsets: Float64Array): Column {
   const count = offsets.length - 1;
   const [total, each] = [offsets[count], offsets[1] ?? rows.length];

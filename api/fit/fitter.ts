@@ -131,11 +131,11 @@ export async function createFitter<Parameter extends string = string, Input exte
   model: Model<Parameter, Input>,
   options: BackendOptions = {},
 ): Promise<Fitter<Parameter, Input>> {
-  const { predict, ready } = internalsOf(model);
+  const { predict, ready, kinds } = internalsOf(model);
   checkKeys('the options of a fitter', options, backendOptionKeys);
-  const { parameters: names, inputs } = model;
+  const { parameters: names } = model;
   const engine = await BatchEngine.create(options, (device) =>
-    FitRunner.create(device, names.length, inputs.length, predict),
+    FitRunner.create(device, names.length, kinds, predict),
   );
   return {
     get backend() {

@@ -3,10 +3,10 @@ import { type Column, FitData, type Numbers as Values } from '../../algorithms/f
 import type { FitBatch } from '../../algorithms/fit/batch.js';
 import { InputError } from '../../core/errors.js';
 import { checkKeys, describe } from '../checks.js';
-import { columnOf, measurements, offsetsOf } from './columns.js';
+import { columnOf, measurements, offsetsOf, singleColumnOf, singlesIn } from './columns.js';
 import { internalsOf, type Model } from './model.js';
 import { type ByName, isNested, namedRows, type RowsOf } from '../named-rows.js';
-import type { Numbers } from '../rows.js';
+import type { Numbers, Rows } from '../rows.js';
 
 /** One row for all fits, an array of rows, or all rows end to end. NaN or `null` is a missing value, and leaves its point out. */
 export type Measurements = ArrayLike<number | null> | readonly ArrayLike<number | null>[];
@@ -19,7 +19,8 @@ export interface FitInput<Parameter extends string = string, Input extends strin
   readonly count?: number;
   /** How many points a fit has: one number, or one for each fit. May be left out where the lengths tell. */
   readonly points?: number | Numbers;
-  readonly inputs: ByName<Input, Measurements>;
+  /** An input may also be one number for all fits, or a number for each fit. */
+  readonly inputs: ByName<Input, Measurements | number>;
   readonly observed: Measurements;
   /** What each squared residual is multiplied by: 1 / variance. */
   readonly weights?: Measurements;
@@ -93,11 +94,31 @@ function checkStartIsWhole(model: Model, given: unknown, fixed: readonly number[
   });
 }
 
+/** For a curve whose length is fixed. */
+function checkPoints(points: number, offsets: Float64Array, inputs: readonly Rows[]): void {
+  const fit = offsets.findIndex((offset, k) => offset !== k * points) - 1;
+  if (fit >= 0)
+    throw new InputError(
+      `The model's curve has ${points} points, and fit ${fit} has ${offsets[fit + 1] - offsets[fit]}.`,
+    );
+  const gapped = inputs.find((rows) => rows.slice(0, Infinity).some(Number.isNaN));
+  if (gapped)
+    throw new InputError(
+      `${gapped.name} has a missing value, and the model's curve needs all ${points} points.`,
+    );
+}
+
 export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): GivenBatch {
   checkKeys('a batch of fits', input, inputKeys);
   checkKeys('inputs', input.inputs ?? {}, model.inputs);
-  const inputs = model.inputs.map((name) => measurements(`inputs.${name}`, input.inputs?.[name]));
+  const { kinds, points } = internalsOf(model);
   const observed = measurements('observed', input.observed);
+  const singles = model.inputs.map((name, k) =>
+    singlesIn(`inputs.${name}`, input.inputs?.[name], kinds.single[k], input, observed),
+  );
+  const inputs = model.inputs.map(
+    (name, k) => singles[k] ?? measurements(`inputs.${name}`, input.inputs?.[name]),
+  );
   const weights =
     input.weights === undefined || input.weights === null
       ? undefined
@@ -109,7 +130,13 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): G
   const fixed = fixedPlaces(model, input.fixed);
   checkStartIsWhole(model, input.start, fixed);
 
-  const offsets = offsetsOf(input, inputs, observed, weights, [given, lower, upper]);
+  const offsets = offsetsOf(
+    { count: input.count, points: input.points ?? points },
+    inputs.filter((_, k) => !singles[k]),
+    observed,
+    weights,
+    [given, lower, upper, ...singles.filter((rows) => rows !== undefined)],
+  );
   const count = offsets.length - 1;
   for (const { name, length, width, isShared } of [given, lower, upper]) {
     if (isShared || length === count * width) continue;
@@ -118,11 +145,15 @@ export function fitBatchOf(model: Model, input: FitInput, areCounts: boolean): G
       `${name} has ${length} numbers. It needs ${width} (${model.parameters.join(', ')})${each}.`,
     );
   }
-  const columns = inputs.map((rows) => columnOf(rows, offsets));
+  const columns = inputs.map((rows, k) =>
+    singles[k] ? singleColumnOf(rows, count) : columnOf(rows, offsets),
+  );
+  if (points !== undefined) checkPoints(points, offsets, inputs);
   const withInputs = (values: readonly Column[]): FitData =>
     new FitData(offsets, values, columnOf(observed, offsets), {
       weights: weights && columnOf(weights, offsets),
       areCounts,
+      dependent: kinds.dependent,
       parameters: shape.width,
     });
   const data = withInputs(columns);

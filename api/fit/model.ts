@@ -1,14 +1,13 @@
 /** `defineModel`: a curve as the user wrote it, checked and ready to be recorded into a kernel. */
 import type { Predict } from '../../algorithms/fit/normal-equations.js';
-import { FormulaError, InputError } from '../../core/errors.js';
-import { defineBuffer, type Real } from '../../core/index.js';
-import { parseSource, withNames } from '../../language/index.js';
-import { Recorder } from '../../core/trace/recorder.js';
+import type { InputKinds } from '../../algorithms/fit/observations.js';
+import { InputError } from '../../core/errors.js';
 import { type ReadyModel, readyModels } from '../../problems/fit/models.js';
 import { checkKeys, describe } from '../checks.js';
 import type { Named } from '../definition.js';
 import { mostVariables } from '../problem.js';
 import { type Numbers, oneRow } from '../rows.js';
+import { curvePredictor, pointPredictor } from './predictors.js';
 
 type Values = Float64Array | Float32Array;
 
@@ -17,18 +16,35 @@ type Guess = (observed: Values, ...inputs: Values[]) => ArrayLike<number>;
 
 type Elements<Name extends string> = Named<NoInfer<string extends Name ? never : Name>>;
 
+type Arrays<Input extends string, Single extends string> = number[][] & {
+  readonly [Name in NoInfer<string extends Input ? never : Input>]: Name extends NoInfer<Single>
+    ? number
+    : number[];
+};
+
 export interface ModelDefinition<
   Constants extends object = object,
   Parameter extends string = string,
   Input extends string = string,
+  Single extends Input = never,
 > {
   /** The names of what is fitted. */
   readonly parameters: readonly Parameter[];
   /** The names of what each point comes with, such as a time. */
   readonly inputs: readonly Input[];
   /** A string over those names, or a function such as `({ a, tau }, { t }) => ...`, which is read as source and never called. */
-  readonly formula:
+  readonly formula?:
     string | ((parameters: Elements<Parameter>, inputs: Elements<Input>, constants: Constants) => number);
+  /** In place of `formula`, where points depend on one another: it gets each input as an array, and gives all predictions. */
+  readonly curve?:
+    | string
+    | ((
+        parameters: Elements<Parameter>,
+        inputs: Arrays<Input, Single>,
+        constants: Constants,
+      ) => ArrayLike<number>);
+  /** The inputs that are one number for a whole fit, such as a repetition time. */
+  readonly perFit?: readonly Single[];
   /** Numbers, arrays and helper functions that the formula uses by name. */
   readonly constants?: Constants;
   /** An ordinary function that gives one fit's start from its points. With it, `start` may be left out. */
@@ -41,10 +57,15 @@ export interface Model<_Parameter extends string = string, _Input extends string
   readonly inputs: readonly string[];
   /** The model's value at one point, for drawing a curve. */
   predict(parameters: Numbers, inputs: Numbers): number;
+  /** The model's values at all points. An input is an array, or one number for all. */
+  curve(parameters: Numbers, inputs: Readonly<Record<string, Numbers | number>>): number[];
 }
 
 interface Internals {
   readonly predict: Predict;
+  readonly kinds: InputKinds;
+  /** For a curve whose length is fixed. */
+  readonly points?: number;
   readonly guess: Guess | undefined;
   readonly ready?: ReadyModel;
 }
@@ -68,25 +89,19 @@ function checkNames(what: string, names: unknown, least: number, most: number): 
   return Object.freeze([...names]);
 }
 
-function predictorOf<Constants extends object, Parameter extends string, Input extends string>(
-  { formula, constants }: ModelDefinition<Constants, Parameter, Input>,
-  names: readonly string[],
-): Predict {
-  if (typeof formula !== 'string' && typeof formula !== 'function')
-    throw new InputError(`formula must be a string or a function, and is ${describe(formula)}.`);
-  const trace = parseSource(formula, {
-    label: 'formula',
-    constants: constants as Readonly<Record<string, unknown>> | undefined,
-  });
-  return (parameters, inputs) => {
-    const values = [...parameters, ...inputs];
-    const result = trace(Object.fromEntries(names.map((name, k) => [name, values[k]])), {
-      parameters: withNames(parameters, names.slice(0, parameters.length)),
-      inputs: withNames(inputs, names.slice(parameters.length)),
-    });
-    if (Array.isArray(result)) throw new FormulaError('The formula must give a number, and gives an array.');
-    return result as Real;
-  };
+function kindsOf(
+  inputs: readonly string[],
+  { formula, curve, perFit = [] }: Record<string, unknown>,
+): InputKinds {
+  if (formula !== undefined && curve !== undefined)
+    throw new InputError('Give a formula for one point or a curve for all of them, not both.');
+  const [label, source] = curve === undefined ? ['formula', formula] : ['curve', curve];
+  if (typeof source !== 'string' && typeof source !== 'function')
+    throw new InputError(`${label} must be a string or a function, and is ${describe(source)}.`);
+  const singles = checkNames('perFit', perFit, 0, mostInputs);
+  const stray = singles.find((name) => !inputs.includes(name));
+  if (stray) throw new InputError(`perFit names ${stray}, which must be one of the inputs too.`);
+  return { single: inputs.map((name) => singles.includes(name)), dependent: curve !== undefined };
 }
 
 /** Describes a curve to fit. A formula that cannot be compiled throws a `FormulaError` that points at the place. */
@@ -94,8 +109,17 @@ export function defineModel<
   Constants extends object,
   Parameter extends string = string,
   Input extends string = string,
->(definition: ModelDefinition<Constants, Parameter, Input>): Model<Parameter, Input> {
-  checkKeys('a model definition', definition, ['parameters', 'inputs', 'formula', 'constants', 'guess']);
+  Single extends Input = never,
+>(definition: ModelDefinition<Constants, Parameter, Input, Single>): Model<Parameter, Input> {
+  checkKeys('a model definition', definition, [
+    'parameters',
+    'inputs',
+    'formula',
+    'curve',
+    'perFit',
+    'constants',
+    'guess',
+  ]);
   const parameters = checkNames('parameters', definition.parameters, 1, mostVariables);
   const inputs = checkNames('inputs', definition.inputs ?? [], 0, mostInputs);
   const names = [...parameters, ...inputs];
@@ -106,22 +130,28 @@ export function defineModel<
   if (guess !== undefined && typeof guess !== 'function')
     throw new InputError(`guess must be a function, and is ${describe(guess)}.`);
 
-  // A trial run, so that a fault in the formula shows where the model is defined.
-  const predict = predictorOf(definition, names);
-  const recorder = new Recorder('trial', 1);
-  const unknown = (): Real => recorder.load(defineBuffer('trial', 1), 0, 0);
-  predict(parameters.map(unknown), inputs.map(unknown));
-
-  const model: Model<Parameter, Input> = Object.freeze({
+  const kinds = kindsOf(inputs, { ...definition });
+  const { predict, points, curve } = (kinds.dependent ? curvePredictor : pointPredictor)(
+    (definition.curve ?? definition.formula)!,
+    { parameters, inputs, single: kinds.single },
+    definition.constants as Readonly<Record<string, unknown>> | undefined,
+  );
+  const parametersIn = (values: Numbers): number[] =>
+    oneRow('parameters', values, parameters.length, `of ${parameters.join(', ')}`);
+  const model = Object.freeze<Model<Parameter, Input>>({
     parameters,
     inputs,
-    predict: (values: Numbers, point: Numbers) =>
-      predict(
-        oneRow('parameters', values, parameters.length, `of ${parameters.join(', ')}`),
+    predict(values, point) {
+      if (kinds.dependent)
+        throw new InputError("This model's points depend on one another. Call curve, with all of them.");
+      return predict(
+        parametersIn(values),
         oneRow('inputs', point, inputs.length, `of ${inputs.join(', ')}`),
-      ) as number,
+      ) as number;
+    },
+    curve: (values, given) => curve(parametersIn(values), given),
   });
-  internals.set(model, { predict, guess });
+  internals.set(model, { predict, kinds, points, guess });
   return model;
 }
 

@@ -3,6 +3,7 @@ import type { Region } from '../../algorithms/multistart.js';
 import { formulasIn, type Problem } from '../../api/problem.js';
 import { cpuBackend } from '../../backends/cpu/index.js';
 import { defineBuffer, defineProgram, real, type Warp } from '../../core/index.js';
+import { tablesOf } from '../../core/trace/table.js';
 import type { Fence } from '../protocol.js';
 
 const side = 193;
@@ -22,8 +23,9 @@ export async function fencesOf(
   const body = (warp: Warp): void =>
     warp.storeRow(
       excess,
-      constraints(warp.loadRow(points), warp.series(defineBuffer('parameters', 0))).map(({ left, relation, right }) =>
-        relation === '>=' ? real`${right} - ${left}` : real`${left} - ${right}`,
+      constraints(warp.loadRow(points), warp.series(defineBuffer('parameters', 0))).map(
+        ({ left, relation, right }) =>
+          relation === '>=' ? real`${right} - ${left}` : real`${left} - ${right}`,
       ),
     );
   const count = side * side;
@@ -34,8 +36,13 @@ export async function fencesOf(
 
   const device = await cpuBackend.open({ threads: 1 });
   try {
-    const executable = await device.compile(defineProgram(device.precision, { measure: { body } }));
-    const session = await executable.allocate({ points: count, excess: count });
+    const program = defineProgram(device.precision, { measure: { body } });
+    const tables = Object.entries(tablesOf(program));
+    const lengths = Object.fromEntries(tables.map(([name, { length }]) => [name, length]));
+    const session = await (
+      await device.compile(program)
+    ).allocate({ points: count, excess: count, ...lengths });
+    for (const [name, numbers] of tables) session.write(name, numbers);
     session.write(points.name, lattice.flat());
     await session.run(['measure']);
     const rows = await session.read(excess.name);
