@@ -38,15 +38,14 @@ export class Flatness {
     return !this.standsOut(fit, 1 - rss / variation) && !this.standsOut(fit, this.guesses.guess(fit));
   }
 
-  /** The job, with the flat fits left where they are once `patience` has run out. */
+  /** The job, with the flat fits left where they are once `patience` has run out. Other slow ones are run anew in full. */
   endingEarly<T>(job: Job<T, FitOutput>): Job<T, FitOutput> {
     return {
       ...job,
       solve: async (runner, options, part) => {
-        const maxIterations = options.maxIterations - patience;
-        if (maxIterations <= 0) return job.solve(runner, options, part);
+        if (options.maxIterations <= patience) return job.solve(runner, options, part);
         const output = await job.solve(runner, { ...options, maxIterations: patience }, part);
-        const { statusCodes: codes, assessment, iterations } = output;
+        const { statusCodes: codes, assessment } = output;
         if (!codes.includes(statusCodes['iteration-limit'])) return output;
         const fitOf = (row: number): number => (part ? part.problems[row] : row);
         const rssOf = (row: number): number =>
@@ -57,10 +56,9 @@ export class Flatness {
         if (rows.length === 0) return output;
         const rest = await job.solve(
           runner,
-          { ...options, maxIterations, onProgress: undefined },
-          { problems: rows.map(fitOf), start: pick(output.x, job.variables, rows) },
+          { ...options, onProgress: undefined },
+          { problems: rows.map(fitOf), start: part?.start && pick(part.start, job.variables, rows) },
         );
-        rows.forEach((row, k) => (rest.iterations[k] += iterations[row]));
         return place(rest, rows, codes.length, output);
       },
     };

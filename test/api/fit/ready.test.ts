@@ -124,3 +124,18 @@ describe('dose-response curves', () => {
       );
   });
 });
+
+test('a Voigt peak leaves a Gaussian width of 0, where that has no slope', async () => {
+  const truth = [30, 11, 2, 1, 1];
+  const observed = steps.map((x) => models.voigt.predict(truth, [x]));
+  const fits = await (
+    await fitterFor(models.voigt)
+  ).fit({ inputs: { x: steps }, observed, start: { sigma: 0 } });
+  expectClose(fits.at(0).parameters, truth, 1e-6);
+});
+
+test('a pixel with no counts is fitted at once', async () => {
+  const batch = { inputs: { t: steps }, observed: steps.map(() => 0) };
+  const fit = (await (await fitterFor(models.decay)).fit(batch, { loss: 'poisson' })).at(0);
+  expect(fit).toMatchObject({ status: 'converged', iterations: 0, named: { a: 0, c: 0 } });
+});
