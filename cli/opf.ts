@@ -14,6 +14,9 @@ The table of --scenarios has a row for each scenario, and any of these columns:
   name                 for the results
   scale                a factor on every load
   pd_5, qd_5           the load at bus 5, in MW and MVAr
+  area_2, scale_area_2 the load of area 2, in MW or as a factor
+  pmax_3               the available output of generator 3, in MW
+  time                 a date or a clock time, for the length of a period
   branch_outages       rows of the branch table, or end buses: 3 7 4-5
   generator_outages    rows of the gen table: 1 3
 
@@ -42,6 +45,7 @@ export function addOpfCommand(program: Command): void {
     .option('--time-limit <seconds>', 'stop after this long', positiveNumber)
     .option('--rho-power <penalty>', 'run plain ADMM with this fixed penalty on powers', positiveNumber)
     .option('--rho-voltage <penalty>', 'run plain ADMM with this fixed penalty on voltages', positiveNumber)
+    .option('--dc-lines', 'let DC lines carry power (default: where the case calls toggle_dcline)')
     .option('--no-newton', 'leave ADMM to reach the tolerance with no Newton steps')
     .option(
       '--scenarios <file>',
@@ -58,7 +62,11 @@ export function addOpfCommand(program: Command): void {
       ]),
     )
     .option('--periods', 'take the rows as consecutive periods, coupled by ramp limits')
-    .option('--period-minutes <minutes>', 'the length of a period (default: 60)', positiveNumber)
+    .option(
+      '--period-minutes <minutes>',
+      'the length of a period (default: from the time stamps, or else 60)',
+      positiveNumber,
+    )
     .option(
       '--ramp <percent>',
       "each generator's ramp limit in a period, in % of Pmax (default: the case's)",
@@ -70,9 +78,11 @@ export function addOpfCommand(program: Command): void {
     .addHelpText('after', HELP)
     .action(async (source: string, flags: OpfFlags) => {
       checkCombination(flags);
-      process.exitCode =
+      const { withSetUp } = await import('./opf/set-up.js');
+      process.exitCode = await withSetUp(flags, async (setUp) =>
         flags.scenarios === undefined
-          ? await (await import('./opf/run.js')).runOpf(source, flags)
-          : await (await import('./opf/scenarios.js')).runScenarios(source, flags.scenarios, flags);
+          ? (await import('./opf/run.js')).runOpf(source, flags, setUp)
+          : (await import('./opf/scenarios.js')).runScenarios(source, flags.scenarios, flags, setUp),
+      );
     });
 }

@@ -1,7 +1,7 @@
 /** `warptron/opf`: AC optimal power flow. */
 import type { Grid } from '../../problems/acopf/case/grid.js';
-import { opfProgram } from '../../problems/acopf/kernels/program.js';
 import type { OpfOptions, OpfSolution } from '../../problems/acopf/solution.js';
+import { compilerOn } from '../../problems/acopf/solver/compile.js';
 import { planSolve } from '../../problems/acopf/solver/plan.js';
 import { solve } from '../../problems/acopf/solver/solve.js';
 import { openEngine } from '../opf/engine.js';
@@ -23,6 +23,7 @@ export type {
   BindingLimit,
   BranchResult,
   BusResult,
+  DcLineResult,
   GeneratorResult,
   OpfOptions,
   OpfProgress,
@@ -42,7 +43,7 @@ export async function solveOpf(grid: Grid, options: OpfOptions = {}): Promise<Op
   const engine = await openEngine(options, plan.network, controls.tolerance);
   try {
     return await engine.use(async ({ device }) =>
-      solve(await device.compile(opfProgram(device.precision)), plan, controls),
+      solve(await compilerOn(device)(plan.network), plan, controls),
     );
   } finally {
     await engine.dispose();

@@ -14,6 +14,7 @@ export const settingKeys = [
   'rhoPower',
   'rhoVoltage',
   'newton',
+  'dcLines',
 ] as const;
 
 export type OpfSettings = Pick<OpfOptions, (typeof settingKeys)[number]>;
@@ -45,7 +46,8 @@ export function controlsOf(options: OpfOptions): Controls {
     );
   }
   demand('timeLimit', 'a number of seconds', (value) => typeof value === 'number' && value >= 0);
-  demand('newton', 'true or false', (value) => typeof value === 'boolean');
+  for (const name of ['newton', 'dcLines'] as const)
+    demand(name, 'true or false', (value) => typeof value === 'boolean');
   demand('onProgress', 'a function', (value) => typeof value === 'function');
 
   const {

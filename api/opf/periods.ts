@@ -1,11 +1,11 @@
 /** Consecutive periods of one grid, coupled by ramp limits. */
 import { InputError } from '../../core/errors.js';
 import type { Grid } from '../../problems/acopf/case/grid.js';
-import { opfProgram } from '../../problems/acopf/kernels/program.js';
+import { withDcLines } from '../../problems/acopf/network/dc-lines.js';
 import { planHorizon } from '../../problems/acopf/scenarios/horizon.js';
 import { periodsSolution } from '../../problems/acopf/scenarios/periods-result.js';
-import { rampProgram } from '../../problems/acopf/scenarios/ramp-program.js';
 import type { PeriodOptions, PeriodsSolution, Scenario } from '../../problems/acopf/scenarios/scenario.js';
+import { compilerOn } from '../../problems/acopf/solver/compile.js';
 import { solve } from '../../problems/acopf/solver/solve.js';
 import { checkKeys, describe } from '../checks.js';
 import { openEngine } from './engine.js';
@@ -21,8 +21,8 @@ export async function solvePeriods(
   options: PeriodOptions = {},
 ): Promise<PeriodsSolution> {
   checkKeys('the options of solvePeriods', options, optionKeys);
-  const { minutes = 60, rampPercent, ...settings } = options;
-  if (!(Number.isFinite(minutes) && minutes > 0))
+  const { minutes, rampPercent, ...settings } = options;
+  if (minutes !== undefined && !(Number.isFinite(minutes) && minutes > 0))
     throw new InputError(`minutes must be a positive number, and is ${describe(minutes)}.`);
   if (rampPercent !== undefined && !(Number.isFinite(rampPercent) && rampPercent > 0))
     throw new InputError(`rampPercent must be a positive number, and is ${describe(rampPercent)}.`);
@@ -34,13 +34,17 @@ export async function solvePeriods(
     );
 
   const controls = controlsOf(settings);
-  const horizon = planHorizon(grid, periods, { minutes, rampPercent }, settings);
+  const horizon = planHorizon(
+    withDcLines(grid, settings.dcLines),
+    periods,
+    { minutes, rampPercent },
+    settings,
+  );
   const { plan } = horizon;
-  const programOf = plan.coupling ? rampProgram : opfProgram;
   const engine = await openEngine(settings, plan.network, controls.tolerance);
   try {
     const whole = await engine.use(async ({ device }) =>
-      solve(await device.compile(programOf(device.precision)), plan, controls),
+      solve(await compilerOn(device)(plan.network), plan, controls),
     );
     return periodsSolution(horizon, whole);
   } finally {

@@ -2,14 +2,15 @@
 import { BackendError, InputError } from '../../core/errors.js';
 import { describeRelease, release } from '../../core/release.js';
 import type { Grid } from '../../problems/acopf/case/grid.js';
-import { unmodelled } from '../../problems/acopf/network/unmodelled.js';
+import { sideTables } from '../../problems/acopf/case/side-tables.js';
 import { applyScenario } from '../../problems/acopf/scenarios/apply.js';
 import type { Scenario } from '../../problems/acopf/scenarios/scenario.js';
 import { NOT_BEGUN, type Outcome, refusal } from '../../problems/acopf/scenarios/solve-scenario.js';
 import type { OpfOptions } from '../../problems/acopf/solution.js';
 import { checkKeys, describe } from '../checks.js';
 import { settingKeys, settingsOf } from './options.js';
-import { checkRun, type ScenarioRun, solveHere, type TakeOutcome } from './scenario-run.js';
+import { checkRun, type ScenarioRun, type TakeOutcome } from './scenario-run.js';
+import { solveHere } from './scenario-threads.js';
 
 const VERSION = 1;
 /** A group has about this many rows of results, so that its solves outweigh its compiling and its answer stays small. */
@@ -52,7 +53,16 @@ export async function solveScenarioGroup(
     settings: OpfOptions;
   };
   checkKeys('the settings of a group of scenarios', settings, [...settingKeys, 'warmStart']);
-  checkKeys('the grid of a group of scenarios', grid, ['baseMVA', 'bus', 'gen', 'branch', 'gencost']);
+  checkKeys('the grid of a group of scenarios', grid, [
+    'baseMVA',
+    'bus',
+    'gen',
+    'branch',
+    'gencost',
+    'dcline',
+    'toggles',
+    'extras',
+  ]);
   checkSize(grid, scenarios?.length);
 
   const outcomes: Outcome[] = [];
@@ -85,11 +95,10 @@ export async function carryGroups(
   });
 
   const groups = groupsOf([...waiting], rowsOf(grid));
-  const { baseMVA, bus, gen, branch, gencost } = grid;
   const shared = encode({
     version: VERSION,
     release,
-    grid: { baseMVA, bus, gen, branch, gencost },
+    grid: essentials(grid),
     settings: { ...settingsOf(options), warmStart: options.warmStart && { state: options.warmStart.state } },
   }) as object;
   const jobs = groups.map((group) => ({
@@ -97,11 +106,8 @@ export async function carryGroups(
     scenarios: encode(group.map((index) => scenarios[index])),
   }));
 
-  // Workers do not see the tables that are only warned about.
-  const unseen = unmodelled(grid, []);
   const onAnswer = (job: number, answer: unknown): void =>
     outcomesOf(answer, groups[job].length).forEach((outcome, at) => {
-      outcome.warnings?.push(...unseen);
       if (waiting.delete(groups[job][at])) take(outcome, groups[job][at]);
     });
   try {
@@ -111,6 +117,17 @@ export async function carryGroups(
     if (!interrupt?.aborted || error !== interrupt.reason) throw error;
   }
   for (const index of waiting) take(NOT_BEGUN, index);
+}
+
+/** Of a table that is only warned about, a worker needs the name alone. */
+function essentials(grid: Grid): Grid {
+  const { baseMVA, bus, gen, branch, gencost, dcline, toggles } = grid;
+  const named = sideTables({ extras: grid.extras }).flatMap(({ fields }) =>
+    fields.map((field) => [field, [[0]]]),
+  );
+  const kept = [...named, ...(grid.extras?.dclinecost ? [['dclinecost', grid.extras.dclinecost]] : [])];
+  const extras = kept.length > 0 ? Object.fromEntries(kept) : undefined;
+  return { baseMVA, bus, gen, branch, gencost, dcline, toggles, extras };
 }
 
 function rowsOf({ bus, gen, branch }: Grid): number {

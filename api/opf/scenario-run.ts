@@ -1,12 +1,13 @@
-/** Scenarios on this machine, one after another on one compiled program. */
+/** Scenarios on one thread, one after another on one compiled program. */
 import { InputError } from '../../core/errors.js';
 import type { Grid } from '../../problems/acopf/case/grid.js';
-import { opfProgram } from '../../problems/acopf/kernels/program.js';
+import { withDcLines } from '../../problems/acopf/network/dc-lines.js';
 import type { Network } from '../../problems/acopf/network/network.js';
 import { checkCase } from '../../problems/acopf/scenarios/apply.js';
 import type { Scenario } from '../../problems/acopf/scenarios/scenario.js';
 import { type Outcome, solveScenario } from '../../problems/acopf/scenarios/solve-scenario.js';
 import type { OpfOptions } from '../../problems/acopf/solution.js';
+import { compilerOn } from '../../problems/acopf/solver/compile.js';
 import { checkState } from '../../problems/acopf/solver/state.js';
 import { describe } from '../checks.js';
 import { openEngine } from './engine.js';
@@ -22,8 +23,9 @@ export interface ScenarioRun {
 
 export type TakeOutcome = (outcome: Outcome, index: number) => void;
 
-export function checkRun(grid: Grid, scenarios: readonly Scenario[], options: OpfOptions): ScenarioRun {
+export function checkRun(given: Grid, scenarios: readonly Scenario[], options: OpfOptions): ScenarioRun {
   controlsOf(options);
+  const grid = withDcLines(given, options.dcLines);
   const network = checkCase(grid);
   if (!Array.isArray(scenarios))
     throw new InputError(`The scenarios must be an array, and are ${describe(scenarios)}.`);
@@ -31,19 +33,25 @@ export function checkRun(grid: Grid, scenarios: readonly Scenario[], options: Op
   return { grid, network, scenarios: Array.from(scenarios), options };
 }
 
-export async function solveHere(
+/** Gives the index of the next scenario to solve, or nothing at the end. */
+export type Claim = () => number | undefined;
+
+export async function solveInTurn(
   { grid, network, scenarios, options }: ScenarioRun,
+  claim: Claim,
   take: TakeOutcome,
 ): Promise<void> {
   const engine = await openEngine(options, network, controlsOf(options).tolerance);
   // Where a device fails, the next one goes on from the scenario that was under way.
-  let next = 0;
+  let next: number | undefined;
   try {
     await engine.use(async ({ device }) => {
-      const executable = await device.compile(opfProgram(device.precision));
-      for (; next < scenarios.length; next++) {
+      const compile = compilerOn(device);
+      // A thread claims nothing before it is ready, so that no other waits for it.
+      await compile(network);
+      for (next ??= claim(); next !== undefined; next = claim()) {
         const controls = controlsOf(options);
-        take(await solveScenario(executable, grid, scenarios[next], options, controls), next);
+        take(await solveScenario(compile, grid, scenarios[next], options, controls), next);
         if (!options.interrupt?.aborted) await controls.pause();
       }
     });

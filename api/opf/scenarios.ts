@@ -7,7 +7,8 @@ import type { Outcome } from '../../problems/acopf/scenarios/solve-scenario.js';
 import { checkKeys, describe } from '../checks.js';
 import { opfOptionKeys } from './options.js';
 import { carryGroups, isCarrier } from './scenario-group.js';
-import { checkRun, solveHere } from './scenario-run.js';
+import { checkRun } from './scenario-run.js';
+import { solveHere } from './scenario-threads.js';
 
 const optionKeys = [...opfOptionKeys.filter((key) => key !== 'onProgress'), 'onResult'];
 

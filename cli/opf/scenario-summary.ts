@@ -4,6 +4,7 @@ import {
   type PeriodResult,
   type PeriodsSolution,
   type ScenarioResult,
+  solvedWithout,
 } from '../../api/command/opf.js';
 import { paint } from '../shared/terminal.js';
 import type { NamedGrid } from './inputs.js';
@@ -62,7 +63,8 @@ export function scenarioVerdict(results: readonly ScenarioResult[]): string {
   const failed = [...counts.values()].reduce((a, b) => a + b, 0);
   const tally = `${fixed(results.length - failed)} of ${counted(results.length, 'scenario')} converged`;
   const kinds = [...counts].map(([status, count]) => `${fixed(count)} ${status}`).join(', ');
-  return failed === 0 ? `${tally}.` : `${tally}, and ${fixed(failed)} did not converge (${kinds}).`;
+  const verdict = failed === 0 ? `${tally}.` : `${tally}, and ${fixed(failed)} did not converge (${kinds}).`;
+  return verdict + solvedWithout(results.find(({ omitted }) => omitted)?.omitted ?? [], 'Each');
 }
 
 export function summarisePeriods(named: NamedGrid, solution: PeriodsSolution): string[] {

@@ -13,12 +13,13 @@ import { openTable } from '../../formats/table/open.js';
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, readInput, STDIN } from '../shared/files.js';
 import { withInterrupt } from '../shared/interrupt.js';
-import { printError, printLines, printNote, ProgressLine } from '../shared/terminal.js';
+import { printError, printLines, printNote } from '../shared/terminal.js';
 import type { OpfFlags } from './flags.js';
 import { loadGrid, loadWarmStart, type NamedGrid } from './inputs.js';
 import { tryWriting } from './outputs.js';
-import { progressText } from './run.js';
+import { showProgress } from './run.js';
 import { scenarioVerdict, summarisePeriods, summariseScenarios } from './scenario-summary.js';
+import type { SetUp } from './set-up.js';
 
 const VERSION = 1;
 const DELIMITERS: Record<string, string | undefined> = { '.csv': ',', '.tsv': '\t' };
@@ -28,7 +29,7 @@ interface Job {
   scenarios: Scenario[];
   flags: OpfFlags;
   options: OpfOptions;
-  progress: ProgressLine;
+  setUp: SetUp;
 }
 
 interface Finished {
@@ -39,23 +40,30 @@ interface Finished {
 }
 
 /** Returns the exit status. */
-export async function runScenarios(source: string, tablePath: string, flags: OpfFlags): Promise<number> {
+export async function runScenarios(
+  source: string,
+  tablePath: string,
+  flags: OpfFlags,
+  setUp: SetUp,
+): Promise<number> {
   const { out, decimal, encoding, sheet, dates, backend, threads } = flags;
   checkPaths([source, tablePath, ...(flags.warmStart ? [flags.warmStart] : [])], out);
+  setUp.begin(`Reading ${source}`);
   const named = await loadGrid(source);
   const mark = decimal && (decimal === 'comma' ? ',' : '.');
   const { scenarios, warnings } = await readInput(tablePath, async (bytes) =>
     parseScenarios(await openTable(bytes), { decimal: mark, encoding, sheet, dates }),
   );
   // Before the solve, since a misspelt column makes it a waste of time.
+  setUp.progress.clear();
   for (const warning of warnings) printNote(`warning: ${warning}`);
 
   const { finished, failure } = await withInterrupt(async (interrupt) => {
     const options = { ...settingsOf(flags), backend, threads, interrupt };
-    const job = { named, scenarios, flags, options, progress: new ProgressLine() };
-    job.progress.show(`Preparing ${named.name}`);
+    const job = { named, scenarios, flags, options, setUp };
+    setUp.begin(`Preparing ${named.name}`);
     const result = await (flags.periods ? asPeriods(job) : asScenarios(job)).finally(() =>
-      job.progress.clear(),
+      setUp.progress.clear(),
     );
     return { finished: result, failure: out && save(out, named, result) };
   });
@@ -81,7 +89,9 @@ function checkPaths(inputs: string[], out: string | undefined): void {
   checkOutputs([out], inputs);
 }
 
-async function asScenarios({ named, scenarios, flags, options, progress }: Job): Promise<Finished> {
+async function asScenarios({ named, scenarios, flags, options, setUp }: Job): Promise<Finished> {
+  const { progress } = setUp;
+  setUp.end();
   const began = performance.now();
   const ended = new Map<number, ScenarioResult>();
   const results = await solveScenarios(named.grid, scenarios, {
@@ -119,12 +129,13 @@ async function backendOf({ backend, redis, queue }: OpfFlags): Promise<OpfOption
   return clusterBackend({ redis: redis === true ? undefined : redis, queue });
 }
 
-async function asPeriods({ named, scenarios, flags, options, progress }: Job): Promise<Finished> {
+async function asPeriods({ named, scenarios, flags, options, setUp }: Job): Promise<Finished> {
   const solution = await solvePeriods(named.grid, scenarios, {
     ...options,
     minutes: flags.periodMinutes,
     rampPercent: flags.ramp,
-    onProgress: (step) => progress.show(progressText(step)),
+    timeLimit: setUp.timeLeft,
+    onProgress: (step) => showProgress(setUp, step),
   });
   const { periods, ...overall } = solution;
   const { status, message, iterations } = overall;

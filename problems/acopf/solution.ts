@@ -19,6 +19,8 @@ export interface OpfOptions extends DeviceOptions {
   rhoVoltage?: number;
   /** False leaves ADMM to reach the tolerance alone, with no Newton steps on the host. Default true. */
   newton?: boolean;
+  /** Whether DC lines carry power. By default they do where the case file calls `toggle_dcline`. */
+  dcLines?: boolean;
   /** Abandons the solve, which rejects with the signal's reason. */
   signal?: AbortSignal;
   /** Ends the solve early but keeps its work: it resolves with the status `'interrupted'`. */
@@ -58,11 +60,14 @@ export type ViolationKind =
   | 'reactive-output'
   | 'flow'
   | 'angle'
-  | 'ramp';
+  | 'ramp'
+  | 'capability'
+  | 'power-factor'
+  | 'dc-loss';
 
 /** A row of the case. */
 export interface Place {
-  table: 'bus' | 'gen' | 'branch';
+  table: 'bus' | 'gen' | 'branch' | 'dcline';
   /** Counts from 1, as in the file. */
   row: number;
   /** For people, such as `branch 7 (bus 4 to bus 5)`. */
@@ -75,14 +80,30 @@ export interface Violation extends Place {
   amount: number;
 }
 
-export type LimitKind = 'vmin' | 'vmax' | 'pmin' | 'pmax' | 'qmin' | 'qmax' | 'rateA' | 'angmin' | 'angmax';
+export type LimitKind =
+  | 'vmin'
+  | 'vmax'
+  | 'pmin'
+  | 'pmax'
+  | 'qmin'
+  | 'qmax'
+  | 'rateA'
+  | 'angmin'
+  | 'angmax'
+  | 'capability'
+  | 'qminf'
+  | 'qmaxf'
+  | 'qmint'
+  | 'qmaxt';
 
 export interface BindingLimit extends Place {
-  /** The column of the case that holds the limit. */
+  /** The column of the case that holds the limit. `capability` is a sloped limit on Q. */
   kind: LimitKind;
   /** Both in that column's units. */
   value: number;
   limit: number;
+  /** The $/h that one more of those units of room would save. */
+  multiplier: number;
 }
 
 /** Everything that a solve needs to go on from where it ended. Plain JSON; treat all but `version` as opaque. */
@@ -131,6 +152,24 @@ export interface BranchResult {
   muAngmax: number;
 }
 
+export interface DcLineResult {
+  from: number;
+  to: number;
+  /** What leaves the from bus, and what reaches the to bus. */
+  pf: number;
+  pt: number;
+  /** What each end gives to its bus. */
+  qf: number;
+  qt: number;
+  /** In $/MWh and $/MVArh. */
+  muPmin: number;
+  muPmax: number;
+  muQminf: number;
+  muQmaxf: number;
+  muQmint: number;
+  muQmaxt: number;
+}
+
 export interface OpfSolution {
   status: OpfStatus;
   /** Why the solve ended, with the remedy where there is one. */
@@ -149,11 +188,15 @@ export interface OpfSolution {
   bus: BusResult[];
   gen: GeneratorResult[];
   branch: BranchResult[];
+  /** Only where DC lines are on. */
+  dcline?: DcLineResult[];
   /** The worst violation of each kind that has one, largest first. */
   violations: Violation[];
   binding: BindingLimit[];
   /** What the case holds that is not modelled, or was put right. */
   warnings: string[];
+  /** The tables among those that may bear on the answer, in a few words each. */
+  omitted: string[];
   /** At most a few hundred evenly spaced reports, and always the last. */
   history: OpfProgress[];
   state: OpfState;

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { parseCase } from '../../problems/acopf/case/parse.js';
 import { SMALL_CASE } from '../problems/acopf/case/fixtures.js';
+import { smallFile } from '../problems/acopf/support.js';
 import { expectRefusal, MAIN, workspace } from './command.js';
 
 const NINE = ['opf', 'builtin:case9'];
@@ -76,6 +77,13 @@ test("the report is self-contained, and the case's name stays text", () => {
   expect(page).not.toMatch(/<(img|script|link)|href=|NaN|undefined/);
 });
 
+test('--dc-lines switches them on, and the summary has multipliers and the names of buses', () => {
+  const input = `${smallFile('dc_line.m')}mpc.bus_name = {'Hill'; 'Town'}; mpc.storage = [2 0];`;
+  const { stdout } = workspace().run(['opf', '-', '--dc-lines'], { input });
+  expect(stdout).toMatch(/pmax +DC line 1 \(bus 1 Hill to bus 2 Town\) +50\.00 +50\.00 +MW +39\.40/);
+  expect(stdout).toMatch(/solved without the case's storage\.\n$/);
+});
+
 test('fixed penalties reach the solver', () => {
   const { run } = workspace();
   const cost = (...flags) =>
@@ -103,6 +111,16 @@ describe('stopping early', () => {
     expect(run([...ENDLESS, '--time-limit', '0.3', '--out', 'a.m']).status).toBe(1);
     expect(list()).toEqual(['a.m', 'a.state.json']);
     expect(read('a.m')).toContain('Status: time-limit');
+  });
+
+  test('the time limit also ends the set-up of a huge grid', () => {
+    const { run, list } = workspace();
+    const { status, stdout } = run(['opf', 'synthetic:1000000', '--time-limit', '0.1', '--json']);
+    expect([status, list()]).toEqual([1, []]);
+    expect(JSON.parse(stdout)).toMatchObject({
+      status: 'time-limit',
+      message: expect.stringContaining('set-up'),
+    });
   });
 
   test('Ctrl-C saves it', async () => {

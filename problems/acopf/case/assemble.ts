@@ -1,12 +1,14 @@
 import { InputError } from '../../../core/errors.js';
 import { BRANCH, BUS, COST, GEN, type Extra, type Grid } from './grid.js';
+import { TOGGLES } from './matlab/extensions.js';
 import type { Script } from './matlab/syntax.js';
 import { toRows, type Value } from './matlab/values.js';
+import { isKnownSideTable, possibleCause, sideTables } from './side-tables.js';
 
 type Fields = ReadonlyMap<string, Value>;
 
 const VERSION_1_OUTPUTS = ['baseMVA', 'bus', 'gen', 'branch', 'areas', 'gencost'];
-const KNOWN_FIELDS = new Set(['version', 'baseMVA', 'bus', 'gen', 'branch', 'gencost', 'dcline']);
+const KNOWN_FIELDS = new Set(['version', 'baseMVA', 'bus', 'gen', 'branch', 'gencost', 'dcline', TOGGLES]);
 const LEAST_COLUMNS = {
   bus: BUS.vmin + 1,
   gen: GEN.pmin + 1,
@@ -18,6 +20,9 @@ const LEAST_COLUMNS = {
 /** Finds the case among the variables that a file has left, and checks the shape of its tables. */
 export function assembleGrid(script: Script, variables: Fields): Grid {
   const fields = caseFields(script, variables);
+  const others = [...fields].flatMap(([name, value]) => (KNOWN_FIELDS.has(name) ? [] : flatten(name, value)));
+  const extras = Object.fromEntries(others);
+  const cause = (): string => possibleCause(sideTables({ extras }).map(({ what }) => what));
   const required = ['baseMVA', 'bus', 'gen', 'branch'];
   const missing = required.filter((name) => !fields.has(name));
   if (missing.length === required.length) {
@@ -27,7 +32,7 @@ export function assembleGrid(script: Script, variables: Fields): Grid {
   }
   if (missing.length > 0) {
     const names = missing.map((name) => (name === 'baseMVA' ? name : `${name} table`)).join(' and no ');
-    throw new InputError(`The case has no ${names}: the file may be truncated.`);
+    throw new InputError(`The case has no ${names}: the file may be truncated.${cause()}`);
   }
   const grid: Grid = {
     baseMVA: basePower(fields.get('baseMVA')!),
@@ -36,13 +41,14 @@ export function assembleGrid(script: Script, variables: Fields): Grid {
     branch: table(fields, 'branch'),
     gencost: table(fields, 'gencost'),
   };
-  if (grid.bus.length === 0) throw new InputError('The bus table has no rows.');
+  if (grid.bus.length === 0) throw new InputError(`The bus table has no rows.${cause()}`);
   if (isVersion1(fields.get('version'), grid)) dropVersion1Results(grid);
   const dcline = table(fields, 'dcline');
   if (dcline.length > 0) grid.dcline = dcline;
   if (script.name) grid.name = script.name;
-  const extras = [...fields].flatMap(([name, value]) => (KNOWN_FIELDS.has(name) ? [] : flatten(name, value)));
-  if (extras.length > 0) grid.extras = Object.fromEntries(extras);
+  const toggles = fields.get(TOGGLES);
+  if (toggles?.kind === 'struct' && toggles.fields.size > 0) grid.toggles = [...toggles.fields.keys()];
+  if (others.length > 0) grid.extras = extras;
   return grid;
 }
 
@@ -66,7 +72,8 @@ function caseFields({ outputs }: Script, variables: Fields): Fields {
       `Both "${cases[0].name}" and "${cases[1].name}" hold a case. Name the one to read "mpc".`,
     );
   }
-  const bare = [...KNOWN_FIELDS, 'areas'];
+  // Other bare variables may be the script's own, so only those with a known meaning are kept.
+  const bare = [...KNOWN_FIELDS, 'areas', 'dclinecost', ...[...variables.keys()].filter(isKnownSideTable)];
   return cases[0]?.fields ?? pick(bare, bare);
 }
 
@@ -115,6 +122,8 @@ function flatten(name: string, value: Value): [string, Extra][] {
       return [[name, value.text]];
     case 'cells':
       return [[name, { cells: value.cells }]];
+    case 'sparse':
+      return [[name, { rows: value.rows, columns: value.columns, entries: value.entries }]];
     case 'struct':
       return [...value.fields].flatMap(([field, inner]) => flatten(`${name}.${field}`, inner));
   }

@@ -1,11 +1,12 @@
 import { InputError } from '../../../core/errors.js';
+import { withDcLines } from '../network/dc-lines.js';
 import type { OpfSolution } from '../solution.js';
-import { BRANCH, BUS, GEN, type Extra, type Grid } from './grid.js';
+import { BRANCH, BUS, DC_LINE, GEN, type Extra, type Grid } from './grid.js';
 
 /** The part of a solution that goes into a case file. */
 type CaseSolution = Pick<
   OpfSolution,
-  'status' | 'objective' | 'maxViolation' | 'seconds' | 'bus' | 'gen' | 'branch'
+  'status' | 'objective' | 'maxViolation' | 'seconds' | 'bus' | 'gen' | 'branch' | 'dcline'
 >;
 
 const HEADINGS: Record<string, string> = {
@@ -15,6 +16,9 @@ const HEADINGS: Record<string, string> = {
     'ramp_agc ramp_10 ramp_30 ramp_q apf mu_Pmax mu_Pmin mu_Qmax mu_Qmin',
   branch:
     'fbus tbus r x b rateA rateB rateC ratio angle status angmin angmax Pf Qf Pt Qt mu_Sf mu_St mu_angmin mu_angmax',
+  dcline:
+    'fbus tbus status Pf Pt Qf Qt Vf Vt Pmin Pmax QminF QmaxF QminT QmaxT loss0 loss1 ' +
+    'mu_Pmin mu_Pmax mu_QminF mu_QmaxF mu_QminT mu_QmaxT',
   gencost: 'model startup shutdown n',
 };
 
@@ -49,7 +53,7 @@ export function formatCase(grid: Grid, solution?: CaseSolution): string {
     ['branch', tables.branch.map((row) => padded(row, BRANCH_DEFAULTS))],
   ];
   if (grid.gencost?.length) fields.push(['gencost', grid.gencost]);
-  if (grid.dcline?.length) fields.push(['dcline', grid.dcline]);
+  if (tables.dcline?.length) fields.push(['dcline', tables.dcline]);
   if (solution) {
     // MATPOWER's printpf reads these three.
     const { objective, status, seconds } = solution;
@@ -59,10 +63,18 @@ export function formatCase(grid: Grid, solution?: CaseSolution): string {
   const extras = Object.entries(grid.extras ?? {}).filter(
     ([name]) => !(solution && RESULT_FIELDS.includes(name)),
   );
-  return `${[...lines, ...[...fields, ...extras].map(([name, value]) => formatField(name, value))].join('\n')}\n`;
+  const { toggles = [] } = solution ? withDcLines(grid, solution.dcline !== undefined) : grid;
+  const statements = [...fields, ...extras].map(([name, value]) => formatField(name, value));
+  return `${[...lines, ...statements, ...toggles.map(formatToggle)].join('\n')}\n`;
 }
 
-function solvedTables(grid: Grid, solution: CaseSolution): Pick<Grid, 'bus' | 'gen' | 'branch'> {
+function formatToggle(name: string): string {
+  if (!/^\w+$/.test(name))
+    throw new InputError(`${JSON.stringify(name)} cannot name a toggle of a case file.`);
+  return `\nmpc = toggle_${name}(mpc, 'on');`;
+}
+
+function solvedTables(grid: Grid, solution: CaseSolution): Pick<Grid, 'bus' | 'gen' | 'branch' | 'dcline'> {
   for (const name of ['bus', 'gen', 'branch'] as const) {
     if (solution[name]?.length === grid[name].length) continue;
     throw new InputError(
@@ -71,6 +83,16 @@ function solvedTables(grid: Grid, solution: CaseSolution): Pick<Grid, 'bus' | 'g
   }
   const voltages = new Map(grid.bus.map((row, i) => [row[BUS.id], solution.bus[i].vm]));
   return {
+    dcline: grid.dcline?.map((input, i) => {
+      const line = solution.dcline?.[i];
+      if (!line) return input;
+      const { muPmin, muPmax, muQminf, muQmaxf, muQmint, muQmaxt } = line;
+      const row = [...input.slice(0, DC_LINE.loss1 + 1), muPmin, muPmax, muQminf, muQmaxf, muQmint, muQmaxt];
+      for (const flow of ['pf', 'pt', 'qf', 'qt'] as const) row[DC_LINE[flow]] = line[flow];
+      row[DC_LINE.vf] = voltages.get(line.from) || row[DC_LINE.vf];
+      row[DC_LINE.vt] = voltages.get(line.to) || row[DC_LINE.vt];
+      return row;
+    }),
     bus: grid.bus.map((input, i) => {
       const { vm, va, price, reactivePrice, muVmax, muVmin } = solution.bus[i];
       const row = [...input.slice(0, BUS.price), price, reactivePrice, muVmax, muVmin];
@@ -119,6 +141,11 @@ function formatField(name: string, value: Extra): string {
     throw new InputError(`${JSON.stringify(name)} cannot name a field of a case file.`);
   if (typeof value === 'string') return `\nmpc.${name} = ${spell(value)};`;
   const formatRow = (row: (number | string)[]): string => `\t${row.map(spell).join('\t')};\n`;
+  if ('entries' in value && !Array.isArray(value)) {
+    const size = `${spell(value.rows)}, ${spell(value.columns)}`;
+    if (value.entries.length === 0) return `\nmpc.${name} = sparse(${size});`;
+    return `\nijs = [\n${value.entries.map(formatRow).join('')}];\nmpc.${name} = sparse(ijs(:, 1), ijs(:, 2), ijs(:, 3), ${size});`;
+  }
   if (!Array.isArray(value)) return `\nmpc.${name} = {\n${value.cells.map(formatRow).join('')}};`;
   // A grid made in code may have short rows, such as costs with fewer terms; MATLAB needs a rectangle.
   const zeros: number[] = new Array(value.reduce((width, row) => Math.max(width, row.length), 0)).fill(0);

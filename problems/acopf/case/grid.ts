@@ -11,14 +11,23 @@ export interface Grid {
   gencost: number[][];
   /** DC lines, when the file has any. */
   dcline?: number[][];
+  /** The extensions that the file switches on, such as `dcline` for `toggle_dcline(mpc, 'on')`. */
+  toggles?: string[];
   /** The case's name, from its `function` line. */
   name?: string;
   /** The file's other fields by dotted name, such as `areas`, `bus_name` or `reserves.req`. */
   extras?: Record<string, Extra>;
 }
 
-/** A numeric table, a text, or the rows of a cell array. */
-export type Extra = number[][] | string | { cells: (number | string)[][] };
+/** A numeric table, a text, the rows of a cell array, or a large sparse matrix. */
+export type Extra = number[][] | string | { cells: (number | string)[][] } | SparseMatrix;
+
+export interface SparseMatrix {
+  rows: number;
+  columns: number;
+  /** Each is a row and a column, from 1, and a value. */
+  entries: number[][];
+}
 
 // Columns count from 0, so each is one less than in MATPOWER's manual.
 
@@ -79,6 +88,26 @@ export const BRANCH = {
   qf: 14,
   pt: 15,
   qt: 16,
+} as const;
+
+export const DC_LINE = {
+  from: 0,
+  to: 1,
+  status: 2,
+  pf: 3,
+  pt: 4,
+  qf: 5,
+  qt: 6,
+  vf: 7,
+  vt: 8,
+  pmin: 9,
+  pmax: 10,
+  qminf: 11,
+  qmaxf: 12,
+  qmint: 13,
+  qmaxt: 14,
+  loss0: 15,
+  loss1: 16,
 } as const;
 
 /** `count` is MATPOWER's NCOST; the coefficients or points begin at `first`. */

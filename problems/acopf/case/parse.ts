@@ -2,6 +2,7 @@ import { InputError } from '../../../core/errors.js';
 import { decodeText, type TextOrBytes } from '../../../formats/text/decode.js';
 import { assembleGrid } from './assemble.js';
 import { COLUMN_NAMES } from './column-names.js';
+import { foreignBytes, foreignText } from './foreign.js';
 import type { Grid } from './grid.js';
 import { Interpreter } from './matlab/interpreter.js';
 import { parseScript } from './matlab/statements.js';
@@ -19,6 +20,8 @@ const EXCERPT_WIDTH = 80;
  * whatever lies outside the supported part of MATLAB throws an `InputError` with its line and column.
  */
 export function parseCase(input: TextOrBytes): Grid {
+  const binary = foreignBytes(input);
+  if (binary) throw new InputError(binary);
   const decoded = decodeText(input).replace(/\r\r?\n|\r/g, '\n');
   // DOS editors end a file with Ctrl-Z.
   const text = decoded.endsWith('\x1a') ? decoded.slice(0, -1) : decoded;
@@ -31,6 +34,8 @@ export function parseCase(input: TextOrBytes): Grid {
     interpreter.run(script.body);
     return assembleGrid(script, interpreter.variables);
   } catch (fault) {
+    const foreign = foreignText(text);
+    if (foreign) throw new InputError(foreign);
     throw fault instanceof ScriptFault ? new InputError(pointAt(text, fault.at ?? 0, fault.message)) : fault;
   }
 }

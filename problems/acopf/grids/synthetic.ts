@@ -3,6 +3,7 @@ import { BUS_TYPE, COST_MODEL, type Grid } from '../case/grid.js';
 import { apparentFlow, Circuit, phasors, type Line, type Phasors } from './circuit.js';
 import { Random } from './random.js';
 import { randomTopology, type Link, type LinkKind, type Topology } from './topology.js';
+import { tick } from '../set-up.js';
 
 export interface SyntheticOptions {
   /** From 2 to 1,000,000. */
@@ -52,6 +53,7 @@ export function syntheticGrid(options: SyntheticOptions): Grid {
   };
   const angle = (i: number): number => (Math.atan2(voltage.im[i], voltage.re[i]) * 180) / Math.PI;
   sites.forEach((site, i) => {
+    tick();
     const vm = Math.hypot(voltage.re[i], voltage.im[i]);
     const generates = site.sourceSusceptance > 0;
     const pd = generates ? site.pd : -active[i];
@@ -65,6 +67,7 @@ export function syntheticGrid(options: SyntheticOptions): Grid {
     if (generates) addGenerator(grid, i + 1, active[i] + pd, reactive[i] + qd, vm, random);
   });
   grid.branch = lines.map((line, k) => {
+    tick();
     const { kind } = topology.links[k];
     const rating = rate(kind, BASE_MVA * apparentFlow(line, voltage), random);
     const tap = kind === 'transformer' ? line.tap : 0;
@@ -92,6 +95,7 @@ function withDefaults(options: SyntheticOptions): Required<SyntheticOptions> {
 }
 
 function equip({ kind, from, to, length }: Link, random: Random): Line {
+  tick();
   const typical = EQUIPMENT[kind];
   const x = round(typical.x * length * random.between(0.6, 1.4), 5);
   const r = round(x * typical.resistanceShare * random.between(0.7, 1.3), 6);

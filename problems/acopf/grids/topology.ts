@@ -1,4 +1,5 @@
 import type { Random } from './random.js';
+import { tick } from '../set-up.js';
 
 export type LinkKind = 'backbone' | 'transformer' | 'regional';
 
@@ -66,6 +67,7 @@ function lattice(kind: LinkKind, first: number, count: number, random: Random): 
   const straight: Link[] = [];
   const diagonal: Link[] = [];
   for (let i = 0; i < count; i++) {
+    tick();
     const hasRight = (i % width) + 1 < width && i + 1 < count;
     if (hasRight) straight.push(link(i, i + 1));
     if (i + width < count) straight.push(link(i, i + width));
@@ -89,6 +91,7 @@ function feedersFirst(buses: number, transformers: Link[], links: Link[]): Link[
   const reached = new Set(transformers.map((link) => link.to));
   const feeders = new Set<Link>();
   for (const bus of reached) {
+    tick();
     for (const link of touching[bus]) {
       const other = link.from === bus ? link.to : link.from;
       if (reached.has(other)) continue;
@@ -109,6 +112,7 @@ function spanningTree(buses: number, candidates: Link[]): { tree: Link[]; spare:
   const tree: Link[] = [];
   const spare: Link[] = [];
   for (const link of candidates) {
+    tick();
     const from = root(link.from);
     const to = root(link.to);
     parent[Math.max(from, to)] = Math.min(from, to);

@@ -81,10 +81,20 @@ function residualTerms(warp: Warp, row: Int, component: Component, balancing: Ba
   };
 }
 
+/** Where limits conflict whatever the buses draw, these run away and the buses' prices need not. */
+function branchPrice(warp: Warp, row: Int): Real {
+  const [{ g, b }, { lambda }] = [lines.load(warp, row), branch.load(warp, row)];
+  const ofVoltages = [END.w, END.angle].flatMap((at) => [lambda[at], lambda[END.width + at]]);
+  const pull = largest(ofVoltages.map((multiplier) => real`abs(${multiplier})`));
+  return largest([real`${pull} / (abs(${g}) + abs(${b}))`, ...lambda.slice(branch.copies)]);
+}
+
 const inOrder = (terms: Terms): Real[] => totals.columns.map((column) => terms[column] ?? 0);
 
 export const measures = new Reduction('Measures', Object.values(FOLDS))
-  .over(branch, (warp, row) => inOrder(residualTerms(warp, row, branch, branchBalancing)))
+  .over(branch, (warp, row) =>
+    inOrder({ ...residualTerms(warp, row, branch, branchBalancing), price: branchPrice(warp, row) }),
+  )
   .over(generator, (warp, row) =>
     inOrder({
       ...residualTerms(warp, row, generator, generatorBalancing),
@@ -96,6 +106,8 @@ export const measures = new Reduction('Measures', Object.values(FOLDS))
     return inOrder({
       violation: warp.load(violations, 0, row),
       price: real`max(abs(${price}), abs(${reactivePrice}))`,
+      load: real`abs(${nodes.load(warp, row).pd})`,
+      level: real`abs(${price}) / toReal(${busBatch.rows(warp)})`,
     });
   });
 
@@ -105,12 +117,15 @@ const total: KernelSource = {
       [branch, generator].map((component) => real`${component.copies} * toReal(${component.rows(warp)})`),
     );
     const folded = measures.totals(warp);
-    warp.storeRow(
-      totals.buffer,
-      totals.columns.map((column, at) =>
-        column === 'travel' ? real`${folded[at]} / ${copies}` : folded[at],
-      ),
-    );
+    const sums = Object.fromEntries(totals.columns.map((column, at) => [column, folded[at]])) as Record<
+      Total,
+      Real
+    >;
+    totals.store(warp, {
+      ...sums,
+      travel: real`${sums.travel} / ${copies}`,
+      level: real`max(min(${sums.level}, abs(${sums.cost}) / (${sums.load} + 1e-9)), 1)`,
+    });
   },
 };
 

@@ -1,4 +1,4 @@
-/** The whole ADMM as one program. It depends on the precision alone, so one compiled copy serves every grid. */
+/** The whole ADMM as one program. It depends only on the precision and on whether there are ties, not on the grid. */
 import { Anderson } from '../../../algorithms/admm/anderson.js';
 import { type BufferShape, defineProgram, type Precision, type Program } from '../../../core/index.js';
 import { branchMultiplierStep, branchStep } from './branch.js';
@@ -14,6 +14,7 @@ import {
   reweighGenerators,
 } from './penalties.js';
 import * as tables from './tables.js';
+import { tie, tieAllocation, tieKernels } from './ties.js';
 import { totals } from './totals.js';
 
 const { branch, generator } = tables;
@@ -21,29 +22,49 @@ const anderson = new Anderson([branch, generator]);
 const iteration = { busStep, generatorStep, branchStep, generatorMultiplierStep, branchMultiplierStep };
 const balancing = { balanceBranches, balanceGenerators, reweighBranches, reweighGenerators };
 
-export const sequences = {
+export type Sequences = Readonly<
+  Record<'iterate' | 'accelerate' | 'measure' | 'rebalance', readonly string[]>
+>;
+
+export const sequences: Sequences = {
   iterate: Object.keys(iteration),
   accelerate: anderson.accelerate,
   measure: ['busStep', ...Object.keys(measureKernels)],
   /** After `measure`. */
   rebalance: [...Object.keys(balancing), ...anderson.restart],
-} as const;
+};
 
-export const opfKernels = { ...iteration, ...anderson.kernels, ...measureKernels, ...balancing };
+const tiedAnderson = new Anderson([branch, generator, tie]);
 
-const programs = new Map<Precision, Program>();
+export const tiedSequences: Sequences = {
+  iterate: ['pullStep', ...sequences.iterate, 'tieMultiplierStep'],
+  accelerate: tiedAnderson.accelerate,
+  measure: [...sequences.measure, ...Object.keys(tieKernels.measuring)],
+  rebalance: [...Object.keys({ ...balancing, ...tieKernels.balancing }), ...tiedAnderson.restart],
+};
 
-export function opfProgram(precision: Precision): Program {
-  if (!programs.has(precision)) {
-    programs.set(precision, defineProgram(precision, opfKernels));
-  }
-  return programs.get(precision)!;
+const kernels = { ...iteration, ...anderson.kernels, ...measureKernels, ...balancing };
+const tiedKernels = {
+  ...kernels,
+  ...tiedAnderson.kernels,
+  ...tieKernels.iteration,
+  ...tieKernels.measuring,
+  ...tieKernels.balancing,
+};
+
+const programs = new Map<string, Program>();
+
+export function opfProgram(precision: Precision, hasTies: boolean = false): Program {
+  const key = `${precision} ${hasTies}`;
+  if (!programs.has(key)) programs.set(key, defineProgram(precision, hasTies ? tiedKernels : kernels));
+  return programs.get(key)!;
 }
 
 export interface Sizes {
   readonly buses: number;
   readonly branches: number;
   readonly generators: number;
+  readonly ties: number;
   readonly pieces: number;
   readonly higherTerms: number;
 }
@@ -56,11 +77,12 @@ export function allocationOf(sizes: Sizes): Record<string, number> {
     [branch.name]: sizes.branches,
     [generator.name]: sizes.generators,
     [busBatch.name]: sizes.buses,
+    [tie.name]: sizes.ties,
   };
   return {
     ...rows(1, [tables.sizes, tables.settings, totals]),
     ...rows(sizes.buses, [tables.nodes, tables.buses, violations]),
-    ...rows(sizes.branches, [tables.lines, tables.branchPoints, tables.firmness]),
+    ...rows(sizes.branches, [tables.lines, tables.branchPoints, tables.firmness, tables.voltageFirmness]),
     ...rows(sizes.branches, [
       branch.state,
       branch.penalty,
@@ -79,7 +101,8 @@ export function allocationOf(sizes: Sizes): Record<string, number> {
     ...rows(sizes.pieces, [tables.pieces]),
     ...rows(Math.max(sizes.higherTerms, 1), [tables.higherTerms]),
     ...rows(2 * sizes.branches + sizes.generators, [tables.attachments]),
-    ...anderson.allocation(batches),
+    ...(sizes.ties > 0 ? tieAllocation(sizes.generators, sizes.ties) : {}),
+    ...(sizes.ties > 0 ? tiedAnderson : anderson).allocation(batches),
     ...measures.allocation(batches),
   };
 }

@@ -69,8 +69,9 @@ export const buses = new Table('buses', ['w', 'angle', 'price', 'reactivePrice']
 export const branchPoints = new Table('branchPoints', ['from', 'to', 'angle']);
 export const dispatch = new Table('dispatch', ['pg', 'qg', 'cost']);
 
-/** The least penalty on a branch's powers that outweighs the curvature of its Lagrangian. */
+/** The least penalties on a branch's powers, and on its voltages, that outweigh the curvature of its Lagrangian. */
 export const firmness = defineBuffer('firmness', 1);
+export const voltageFirmness = defineBuffer('voltageFirmness', 1);
 
 /** The copies at one end of a branch. The from end's come first, then the to end's, then the two flow limits. */
 export const END = { p: 0, q: 1, w: 2, angle: 3, width: 4 } as const;

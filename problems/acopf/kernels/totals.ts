@@ -19,7 +19,15 @@ export const FOLDS = {
   primalResidual: 'max',
   /** Recomputed from the buses' voltages and the dispatch. */
   violation: 'max',
+  /** The largest price, or multiplier of a branch in the units of one. */
   price: 'max',
+  /** Σ |Pd| */
+  load: 'add',
+  /**
+   * How far the price scale is too low, and at least 1. It is the lesser of the mean price and the mean cost of the
+   * load, since scarcity inflates the first, and fixed costs the second.
+   */
+  level: 'add',
 } as const satisfies Record<string, Fold>;
 
 export type Total = keyof typeof FOLDS;

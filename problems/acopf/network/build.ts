@@ -1,19 +1,18 @@
 /** From MATPOWER's tables to a network. Rows that are out of service need only name their buses. */
 import { InputError } from '../../../core/errors.js';
 import { BRANCH, BUS, BUS_TYPE, GEN, type Grid } from '../case/grid.js';
+import { possibleCause } from '../case/side-tables.js';
 import { noCost, readCost } from './costs.js';
+import { readDcLines } from './dc-lines.js';
 import { checkSupply, connectedParts, type Elements, withReference } from './islands.js';
 import { type Branch, type Bus, DEGREE, type Generator, type Network, type Output } from './network.js';
-import { listRows, type Row, rowsOf } from './rows.js';
-import { unmodelled } from './unmodelled.js';
+import { type FindBus, listRows, OUT_OF_SERVICE, type Row, rowsOf } from './rows.js';
+import { generatorTies } from './ties.js';
+import { generatorWarnings, omissionsOf } from './unmodelled.js';
 
 /** MATPOWER takes a rating of this many MVA for none. */
 const UNLIMITED_RATING = 1e10;
 const LEAST_IMPEDANCE = 1e-15;
-const OUT_OF_SERVICE = -1;
-
-/** The index in the network of the bus that a cell names. */
-type FindBus = (row: Row, column: number, name: string) => number;
 
 export function buildNetwork(grid: Grid): Network {
   if (typeof grid !== 'object' || grid === null) {
@@ -25,8 +24,16 @@ export function buildNetwork(grid: Grid): Network {
   const warnings: string[] = [];
   let elements = readElements(grid, new Set());
   let parts = connectedParts(elements);
-  for (const part of parts) checkSupply(grid, elements, part, parts.length === 1);
-  if (elements.generators.length === 0) throw new InputError('The gen table has no generator in service.');
+  const omissions = omissionsOf(grid);
+  try {
+    for (const part of parts) checkSupply(grid, elements, part, parts.length === 1);
+    if (!elements.generators.some(({ table }) => table === 'gen'))
+      throw new InputError('The gen table has no generator in service.');
+  } catch (error) {
+    throw error instanceof InputError
+      ? new InputError(error.message + possibleCause(omissions.omitted))
+      : error;
+  }
 
   const { buses } = elements;
   const dead = parts.flatMap((part) =>
@@ -40,8 +47,14 @@ export function buildNetwork(grid: Grid): Network {
     parts = connectedParts(elements);
   }
   const islands = parts.map((part) => withReference(grid, elements, part, warnings));
-  warnings.push(...unmodelled(grid, elements.generators));
-  return { baseMVA: grid.baseMVA, ...elements, islands, warnings };
+  warnings.push(...generatorWarnings(elements.generators));
+  return {
+    baseMVA: grid.baseMVA,
+    ...elements,
+    islands,
+    warnings: [...warnings, ...omissions.warnings],
+    omitted: omissions.omitted,
+  };
 }
 
 function readElements(grid: Grid, deadRows: ReadonlySet<number>): Elements {
@@ -64,7 +77,15 @@ function readElements(grid: Grid, deadRows: ReadonlySet<number>): Elements {
     return (known.get(id) ?? row.fail(`${name} is ${id}, an unknown bus that the bus table lacks`)).index;
   };
   const branches = rowsOf(grid, 'branch').flatMap((row) => readBranch(row, findBus, grid.baseMVA) ?? []);
-  return { buses, branches, generators: readGenerators(grid, findBus) };
+  const plants = readGenerators(grid, findBus);
+  const { terminals, dcLines, ties } = readDcLines(grid, findBus, plants.length);
+  return {
+    buses,
+    branches,
+    generators: [...plants, ...terminals],
+    dcLines,
+    ties: [...plants.flatMap((plant, index) => generatorTies(grid, plant, index)), ...ties],
+  };
 }
 
 function readBus(row: Row, id: number, baseMVA: number): Bus {
@@ -140,11 +161,11 @@ function readGenerators(grid: Grid, findBus: FindBus): Generator[] {
     const [min, max] = limits.map((limit) => limit / grid.baseMVA);
     return { min, max, cost: cost ? readCost(cost, grid.baseMVA, min, max) : noCost(min, max) };
   };
-  return rows.flatMap((row) => {
+  return rows.flatMap((row): Generator | [] => {
     const bus = findBus(row, GEN.bus, "the generator's bus");
     if (row.finite(GEN.status, 'the status') <= 0 || bus === OUT_OF_SERVICE) return [];
     const active = output(row.interval(GEN.pmin, 'Pmin', GEN.pmax, 'Pmax'), costs[row.index]);
     const reactive = output(row.interval(GEN.qmin, 'Qmin', GEN.qmax, 'Qmax'), costs[rows.length + row.index]);
-    return { row: row.index, bus, active, reactive };
+    return { table: 'gen', row: row.index, bus, active, reactive };
   });
 }

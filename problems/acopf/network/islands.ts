@@ -1,14 +1,10 @@
 /** The connected parts of a grid, and the checks that each can be supplied. */
 import { InputError } from '../../../core/errors.js';
 import { BUS, BUS_TYPE, type Grid } from '../case/grid.js';
-import { type Branch, type Bus, DEGREE, type Generator, type Island } from './network.js';
+import { type Bus, DEGREE, type Island, type Network } from './network.js';
 import { listRows, Row } from './rows.js';
 
-export interface Elements {
-  readonly buses: readonly Bus[];
-  readonly branches: readonly Branch[];
-  readonly generators: readonly Generator[];
-}
+export type Elements = Pick<Network, 'buses' | 'branches' | 'generators' | 'dcLines' | 'ties'>;
 
 export type Part = Pick<Island, 'buses' | 'generators'>;
 
@@ -54,10 +50,15 @@ export function checkSupply(grid: Grid, { buses, generators }: Elements, part: P
   const demand = leastDemand(buses, part);
   if (demand - capacity <= 1e-9 * Math.abs(demand)) return;
   const largest = part.buses.map((index) => buses[index]).reduce((a, b) => (b.pd > a.pd ? b : a));
-  const rows = listRows(part.generators.map((index) => generators[index].row));
+  const sources = (['gen', 'dcline'] as const).flatMap((table) => {
+    const rows = part.generators.flatMap((index) =>
+      generators[index].table === table ? generators[index].row : [],
+    );
+    return rows.length > 0 ? `${listRows(rows)} of the ${table} table` : [];
+  });
   throw new InputError(
     `Too little generation${alone ? '' : ` on the island of bus ${largest.id}`}: the load is ${megawatts(demand)}, ` +
-      `but the generators in service (${rows} of the gen table) give at most ${megawatts(capacity)}. ` +
+      `but the generators in service (${sources.join(', and ')}) give at most ${megawatts(capacity)}. ` +
       `The largest load is at bus ${largest.id} (row ${largest.row + 1} of the bus table).`,
   );
 }

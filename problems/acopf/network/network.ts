@@ -8,8 +8,10 @@ export interface Network {
   readonly generators: readonly Generator[];
   readonly islands: readonly Island[];
   readonly warnings: readonly string[];
-  /** Where the islands are the periods of one grid. */
-  readonly ramps?: readonly Ramp[];
+  readonly ties: readonly Tie[];
+  readonly dcLines: readonly DcLine[];
+  /** What the case holds that may bear on the answer and is left out, in a few words each. */
+  readonly omitted: readonly string[];
 }
 
 /** Every `row` is an index into the case's table, and every bus is given by its index in `Network.buses`. */
@@ -48,18 +50,32 @@ export interface Output {
   readonly cost: readonly CostPiece[];
 }
 
+/** Each end of a DC line is a generator too. */
 export interface Generator {
+  readonly table: 'gen' | 'dcline';
   readonly row: number;
   readonly bus: number;
   readonly active: Output;
   readonly reactive: Output;
 }
 
-/** The active outputs of two generators, given by index, may differ by at most `limit`. */
-export interface Ramp {
-  readonly before: number;
-  readonly after: number;
-  readonly limit: number;
+/** low ≤ the weighted sum of two outputs ≤ high. Generator k has its active output at 2k, and its reactive at 2k + 1. */
+export interface Tie {
+  readonly kind: 'ramp' | 'capability' | 'power-factor' | 'dc-loss';
+  readonly outputs: readonly [number, number];
+  readonly weights: readonly [number, number];
+  /** It may be −∞. */
+  readonly low: number;
+  readonly high: number;
+}
+
+/** `from` and `to` are the generators at its ends. The first gives −PF, and the second PT. */
+export interface DcLine {
+  readonly row: number;
+  readonly from: number;
+  readonly to: number;
+  /** The rise of PT with PF. */
+  readonly efficiency: number;
 }
 
 export interface Island {
@@ -78,6 +94,10 @@ export interface OperatingPoint {
 }
 
 export const DEGREE = Math.PI / 180;
+
+export function tiedSum({ outputs, weights }: Tie, { pg, qg }: Pick<OperatingPoint, 'pg' | 'qg'>): number {
+  return outputs.reduce((sum, output, k) => sum + weights[k] * (output & 1 ? qg : pg)[output >> 1], 0);
+}
 
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(Math.max(value, low), high);

@@ -1,11 +1,23 @@
 /** Reads cells of a case, and blames the row when one is wrong. */
 import { InputError } from '../../../core/errors.js';
-import { BRANCH, BUS, GEN, type Grid } from '../case/grid.js';
+import { BRANCH, BUS, DC_LINE, GEN, type Grid } from '../case/grid.js';
 import type { Place } from '../solution.js';
+import { tick } from '../set-up.js';
 
-export type Table = 'bus' | 'gen' | 'branch' | 'gencost';
+export type Table = 'bus' | 'gen' | 'branch' | 'gencost' | 'dcline' | 'dclinecost';
 
-const LEAST_COLUMNS: Record<Table, number> = { bus: 13, gen: 10, branch: 11, gencost: 4 };
+export const OUT_OF_SERVICE = -1;
+/** The index in the network of the bus that a cell names. */
+export type FindBus = (row: Row, column: number, name: string) => number;
+
+const LEAST_COLUMNS: Record<Table, number> = {
+  bus: 13,
+  gen: 10,
+  branch: 11,
+  gencost: 4,
+  dcline: 17,
+  dclinecost: 4,
+};
 const LISTED = 5;
 
 /** Beyond any grid, and small enough that products of a few such numbers stay finite. */
@@ -19,7 +31,8 @@ export class Row {
     readonly table: Table,
     readonly index: number,
   ) {
-    this.cells = grid[table][index];
+    tick();
+    this.cells = (tableOf(grid, table) as number[][])[index];
     const least = LEAST_COLUMNS[table];
     if (!Array.isArray(this.cells) || this.cells.length < least)
       this.fail(`it needs at least ${least} columns`);
@@ -50,15 +63,22 @@ export class Row {
   }
 }
 
+function tableOf(grid: Grid, table: Table): unknown {
+  return table === 'dclinecost' ? grid.extras?.dclinecost : grid[table];
+}
+
 export function rowsOf(grid: Grid, table: Table): Row[] {
-  if (!Array.isArray(grid[table])) throw new InputError(`The grid has no ${table} table.`);
-  return Array.from(grid[table], (_, index) => new Row(grid, table, index));
+  const rows = tableOf(grid, table);
+  if (!Array.isArray(rows)) throw new InputError(`The grid has no ${table} table.`);
+  return Array.from(rows, (_, index) => new Row(grid, table, index));
 }
 
 export function placeOf(grid: Grid, table: Place['table'], index: number): Place {
-  const [cells, row] = [grid[table][index], index + 1];
+  const [cells, row] = [grid[table]![index], index + 1];
   if (table === 'bus') return { table, row, label: `bus ${cells[BUS.id]}` };
   if (table === 'gen') return { table, row, label: `generator ${row} (bus ${cells[GEN.bus]})` };
+  if (table === 'dcline')
+    return { table, row, label: `DC line ${row} (bus ${cells[DC_LINE.from]} to bus ${cells[DC_LINE.to]})` };
   return { table, row, label: `branch ${row} (bus ${cells[BRANCH.from]} to bus ${cells[BRANCH.to]})` };
 }
 

@@ -1,7 +1,7 @@
 /** Judges an operating point in f64, from its voltages and dispatch alone. It shares no code with the kernels. */
 import type { Place, ViolationKind } from '../solution.js';
 import { costAt } from './costs.js';
-import type { Branch, Network, OperatingPoint } from './network.js';
+import { type Branch, type Network, type OperatingPoint, tiedSum } from './network.js';
 
 export type Flows = [pf: number, qf: number, pt: number, qt: number];
 
@@ -37,7 +37,7 @@ export function flowsOf({ from, to, g, b, charging, tap, shift }: Branch, { vm, 
   ];
 }
 
-export function verify({ buses, branches, generators, ramps = [] }: Network, point: OperatingPoint): Verdict {
+export function verify({ buses, branches, generators, ties }: Network, point: OperatingPoint): Verdict {
   const { vm, va, pg, qg } = point;
   const worst = new Map<ViolationKind, Excess>();
   const note = (kind: ViolationKind, table: Place['table'], row: number, excess: number): void => {
@@ -65,10 +65,10 @@ export function verify({ buses, branches, generators, ramps = [] }: Network, poi
     return flow;
   });
   let objective = 0;
-  generators.forEach(({ row, bus, active, reactive }, index) => {
+  generators.forEach(({ table, row, bus, active, reactive }, index) => {
     draw(bus, -pg[index], -qg[index]);
-    note('active-output', 'gen', row, outside(pg[index], active.min, active.max));
-    note('reactive-output', 'gen', row, outside(qg[index], reactive.min, reactive.max));
+    note('active-output', table, row, outside(pg[index], active.min, active.max));
+    note('reactive-output', table, row, outside(qg[index], reactive.min, reactive.max));
     objective += costAt(active.cost, pg[index]) + costAt(reactive.cost, qg[index]);
   });
   buses.forEach(({ row, pd, qd, gs, bs, vmin, vmax }, index) => {
@@ -77,8 +77,10 @@ export function verify({ buses, branches, generators, ramps = [] }: Network, poi
     note('reactive-balance', 'bus', row, Math.abs(mismatch[2 * index + 1]));
     note('voltage', 'bus', row, outside(vm[index], vmin, vmax));
   });
-  for (const { before, after, limit } of ramps)
-    note('ramp', 'gen', generators[after].row, Math.abs(pg[after] - pg[before]) - limit);
+  for (const tie of ties) {
+    const { table, row } = generators[tie.outputs[1] >> 1];
+    note(tie.kind, table, row, outside(tiedSum(tie, point), tie.low, tie.high));
+  }
 
   const ranked = [...worst.values()].sort((a, b) => b.amount - a.amount || 0);
   return { objective, maxViolation: ranked[0]?.amount ?? 0, worst: ranked, flows, mismatch };

@@ -20,24 +20,30 @@ export class BlockMatrix {
     this.cells.fill(0);
   }
 
-  /** Adds a block, given row by row, at (i, j). Off the diagonal, that implies its transpose at (j, i). */
-  add(i: number, j: number, block: Float64Array): void {
+  /** Adds a block, given row by row from `first`, at (i, j). Off the diagonal, that implies its transpose at (j, i). */
+  add(i: number, j: number, block: Float64Array, first: number = 0): void {
     const { rank, starts, rows } = this.pattern;
     let entry = starts[Math.min(rank[i], rank[j])];
     while (rows[entry] !== Math.max(rank[i], rank[j])) entry++;
-    const [down, across] = rank[i] >= rank[j] ? [BLOCK, 1] : [1, BLOCK];
+    const down = rank[i] >= rank[j] ? BLOCK : 1;
+    const across = BLOCK + 1 - down;
     for (let r = 0; r < BLOCK; r++) {
       for (let c = 0; c < BLOCK; c++)
-        this.cells[CELLS * entry + r * down + c * across] += block[r * BLOCK + c];
+        this.cells[CELLS * entry + r * down + c * across] += block[first + r * BLOCK + c];
     }
   }
 
-  /** Leaves D⁻¹ on the diagonal and L below. A singular matrix leaves numbers that are not finite. */
-  factor(): void {
+  /**
+   * Leaves D⁻¹ on the diagonal and L below, and returns the number of negative eigenvalues. A singular matrix leaves
+   * numbers that are not finite.
+   */
+  factor(): number {
+    let negatives = 0;
     const { cells, column } = this;
     const { starts, rows } = this.pattern;
     for (let k = 0; k + 1 < starts.length; k++) {
       const [first, end] = [starts[k] + 1, starts[k + 1]];
+      negatives += countNegatives(cells, CELLS * starts[k]);
       invert(cells, CELLS * starts[k]);
       for (let at = CELLS * first; at < CELLS * end; at++) {
         column[at - CELLS * first] = -cells[at];
@@ -54,6 +60,7 @@ export class BlockMatrix {
         }
       }
     }
+    return negatives;
   }
 
   /** After `factor`, replaces the right-hand side by the solution. */
@@ -65,16 +72,12 @@ export class BlockMatrix {
     for (let k = 0; k < rank.length; k++) {
       for (let at = 0; at < CELLS; at++)
         x[BLOCK * k + (at >> 2)] += cells[CELLS * starts[k] + at] * y[BLOCK * k + (at & 3)];
-      for (let entry = starts[k] + 1; entry < starts[k + 1]; entry++) {
-        for (let at = 0; at < CELLS; at++)
-          y[BLOCK * rows[entry] + (at >> 2)] -= cells[CELLS * entry + at] * y[BLOCK * k + (at & 3)];
-      }
+      for (let entry = starts[k] + 1; entry < starts[k + 1]; entry++)
+        subtractImage(y, BLOCK * rows[entry], cells, CELLS * entry, BLOCK, 1, BLOCK * k);
     }
     for (let k = rank.length - 1; k >= 0; k--) {
-      for (let entry = starts[k] + 1; entry < starts[k + 1]; entry++) {
-        for (let at = 0; at < CELLS; at++)
-          x[BLOCK * k + (at & 3)] -= cells[CELLS * entry + at] * x[BLOCK * rows[entry] + (at >> 2)];
-      }
+      for (let entry = starts[k] + 1; entry < starts[k + 1]; entry++)
+        subtractImage(x, BLOCK * k, cells, CELLS * entry, 1, BLOCK, BLOCK * rows[entry]);
     }
     for (let at = 0; at < vector.length; at++) vector[at] = x[BLOCK * rank[at >> 2] + (at & 3)];
   }
@@ -98,6 +101,62 @@ function subtractProduct(
         left[a + r] * b0 + left[a + r + 1] * b1 + left[a + r + 2] * b2 + left[a + r + 3] * b3;
     }
   }
+}
+
+/** The part of `vector` at `target` −= a block, read with these strides, × its part at `source`. */
+function subtractImage(
+  vector: Float64Array,
+  target: number,
+  cells: Float64Array,
+  block: number,
+  down: number,
+  across: number,
+  source: number,
+): void {
+  const v0 = vector[source];
+  const v1 = vector[source + 1];
+  const v2 = vector[source + 2];
+  const v3 = vector[source + 3];
+  for (let r = 0, at = block; r < BLOCK; r++, at += down) {
+    vector[target + r] -=
+      cells[at] * v0 + cells[at + across] * v1 + cells[at + 2 * across] * v2 + cells[at + 3 * across] * v3;
+  }
+}
+
+const rest = new Float64Array(CELLS);
+
+/** Of the eigenvalues of a symmetric block. Congruences keep their signs, so it eliminates, the largest pivot first. */
+function countNegatives(cells: Float64Array, first: number): number {
+  for (let at = 0; at < CELLS; at++) rest[at] = cells[first + at];
+  let negatives = 0;
+  for (let round = 0; round < BLOCK; round++) {
+    let k = 0;
+    let partner = 0;
+    let largest = 0;
+    for (let r = 0; r < BLOCK; r++) {
+      for (let c = 0; c <= r; c++) {
+        const size = Math.abs(rest[BLOCK * r + c]) * (r === c ? 3 : 1);
+        if (size <= largest) continue;
+        largest = size;
+        k = r;
+        partner = c;
+      }
+    }
+    // Where an entry dwarfs the diagonal, adding its row and column to another moves it there.
+    if (partner !== k) {
+      for (let c = 0; c < BLOCK; c++) rest[BLOCK * k + c] += rest[BLOCK * partner + c];
+      for (let r = 0; r < BLOCK; r++) rest[BLOCK * r + k] += rest[BLOCK * r + partner];
+    }
+    const pivot = rest[BLOCK * k + k];
+    if (pivot < 0) negatives++;
+    for (let r = 0; r < BLOCK; r++) {
+      if (r === k) continue;
+      const multiple = rest[BLOCK * r + k] / pivot;
+      for (let c = 0; c < BLOCK; c++) rest[BLOCK * r + c] -= multiple * rest[BLOCK * k + c];
+    }
+    for (let at = 0; at < BLOCK; at++) rest[BLOCK * k + at] = rest[BLOCK * at + k] = 0;
+  }
+  return negatives;
 }
 
 const WIDE = 2 * BLOCK;

@@ -1,5 +1,6 @@
 /** A branch's flows pf, qf, pt and qt, with their derivatives by its variables θf, vf, θt and vt. */
 import type { Branch } from '../network/network.js';
+import type { Limit } from './limits.js';
 
 export class BranchModel {
   readonly flows = new Float64Array(4);
@@ -68,5 +69,29 @@ export class BranchModel {
     set(1, 1, (2 * (weights[0] * own[0] + weights[1] * own[1])) / tap ** 2);
     set(3, 3, 2 * (weights[2] * own[2] + weights[3] * own[3]));
     set(1, 3, even / tap);
+  }
+
+  /** Evaluates the limit (p² + q² − rating²) / (2 · rating) ≤ 0 at one end. */
+  setFlowLimit(limit: Limit, end: number, rating: number): void {
+    const { flows, jacobian } = this;
+    const p = flows[2 * end];
+    const q = flows[2 * end + 1];
+    limit.value = (p * p + q * q - rating * rating) / (2 * rating);
+    for (let k = 0; k < 4; k++)
+      limit.gradient[k] = (p * jacobian[8 * end + k] + q * jacobian[8 * end + 4 + k]) / rating;
+  }
+
+  /** Adds that limit's stiffness, and the part of its curvature that the flows' own does not cover. */
+  addFlowLimit(limit: Limit, end: number, rating: number, hessian: Float64Array): void {
+    const { jacobian } = this;
+    const { stiffness, multiplier, gradient } = limit;
+    const dp = 8 * end;
+    const dq = dp + 4;
+    for (let i = 0; i < 4; i++) {
+      for (let j = 0; j < 4; j++) {
+        const squares = jacobian[dp + i] * jacobian[dp + j] + jacobian[dq + i] * jacobian[dq + j];
+        hessian[4 * i + j] += stiffness * gradient[i] * gradient[j] + (multiplier / rating) * squares;
+      }
+    }
   }
 }

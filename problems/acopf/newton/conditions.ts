@@ -8,7 +8,7 @@ import type { Scales } from '../solver/method.js';
 import { BLOCK, type BlockMatrix } from './block-matrix.js';
 import { BranchModel } from './branch-model.js';
 import { Limit, linearLimits } from './limits.js';
-import { RampConditions } from './ramps.js';
+import { TieConditions } from './ties.js';
 
 /** An operating point with its multipliers, in units of the price scale. */
 export interface Estimate {
@@ -19,8 +19,14 @@ export interface Estimate {
   readonly flowMultipliers: Float64Array;
   /** For each branch: positive at its largest angle, negative at its least. */
   readonly angleMultipliers: Float64Array;
-  /** For each ramp: positive where it holds back a rise, negative a fall. */
-  readonly rampMultipliers?: Float64Array;
+  /** For each tie: positive where it holds its sum down, negative where up. */
+  readonly tieMultipliers: Float64Array;
+}
+
+/** The limits and the equations of the ties hold their own parts of it. */
+export interface Step {
+  readonly x: Float64Array;
+  readonly prices: Float64Array;
 }
 
 /** An output is a constant plus one variable for each piece of its cost, which convexity fills in order. */
@@ -49,7 +55,11 @@ export class Conditions {
   /** θ at 2k and v at 2k + 1, then the segments. */
   readonly x: Float64Array;
   readonly prices: Float64Array;
-  readonly limits: Limit[] = [];
+  readonly limits: Limit[];
+  /** Those besides the power balances. */
+  readonly equations: Limit[];
+  /** How many of the matrix's unknowns are multipliers. */
+  readonly multiplierUnknowns: number;
   /** The gradient of the Lagrangian, and the power balances. `linearize` sets them. */
   readonly gradient: Float64Array;
   readonly mismatch: Float64Array;
@@ -60,12 +70,13 @@ export class Conditions {
   private readonly angleLimits: Limit[][];
   private readonly flowLimits: Limit[][];
   private readonly linear: Limit[];
-  private readonly ramps: RampConditions;
+  private readonly ties: TieConditions;
+  private readonly diagonal: Float64Array;
 
   constructor(
     private readonly network: Network,
-    private readonly scales: Scales,
-    { point, prices, flowMultipliers, angleMultipliers, rampMultipliers }: Estimate,
+    readonly scales: Scales,
+    { point, prices, flowMultipliers, angleMultipliers, tieMultipliers }: Estimate,
   ) {
     const { buses, branches, generators } = network;
     const x = buses.flatMap((_, bus) => [point.va[bus], point.vm[bus]]);
@@ -93,14 +104,17 @@ export class Conditions {
         return limit;
       }),
     );
-    this.ramps = new RampConditions(network, this.supplies, scales.power, rampMultipliers);
+    this.ties = new TieConditions(network, this.supplies, scales.power, tieMultipliers);
     this.linear = [
       this.voltageLimits,
       this.angleLimits,
       this.segments.map(({ limits }) => limits),
-      this.ramps.limits,
+      this.ties.limits,
     ].flat(2);
     this.limits = [this.linear, ...this.flowLimits].flat();
+    this.equations = this.ties.equations;
+    this.multiplierUnknowns = 2 * buses.length + this.ties.unknowns;
+    this.diagonal = new Float64Array(BLOCK * BLOCK * buses.length);
     this.x = Float64Array.from(x);
     this.gradient = new Float64Array(x.length);
     this.mismatch = new Float64Array(2 * buses.length);
@@ -128,17 +142,20 @@ export class Conditions {
     }
   }
 
-  /** Evaluates the conditions and, given a matrix, sets it to their derivative. */
-  linearize(matrix?: BlockMatrix): void {
-    const { x, prices, gradient, mismatch, scales } = this;
+  /** Evaluates the conditions and, given a matrix, sets it to their derivative, with `shift` more curvature. */
+  linearize(matrix?: BlockMatrix, shift: number = 0): void {
+    const { x, prices, gradient, mismatch, scales, diagonal } = this;
+    const leastCurvature = PRIMAL_SHIFT + shift;
     gradient.fill(0);
-    const diagonal = new Float64Array(BLOCK * BLOCK * this.network.buses.length);
+    diagonal.fill(0);
     const cell = (bus: number, row: number, column: number): number => BLOCK * (BLOCK * bus + row) + column;
     const stiffness = (limits: readonly Limit[]): number =>
       limits.reduce((sum, limit) => sum + limit.stiffness, 0);
-    for (const limit of this.linear) {
-      limit.value = limit.along(x) - limit.bound;
-      limit.spread(limit.multiplier, gradient);
+    for (const limits of [this.linear, this.equations]) {
+      for (const limit of limits) {
+        limit.value = limit.along(x) - limit.bound;
+        limit.spread(limit.multiplier, gradient);
+      }
     }
 
     this.network.buses.forEach(({ pd, qd, gs, bs }, bus) => {
@@ -147,8 +164,8 @@ export class Conditions {
       mismatch[2 * bus] = pd + gs * v * v;
       mismatch[2 * bus + 1] = qd - bs * v * v;
       gradient[2 * bus + 1] += draw * v;
-      diagonal[cell(bus, 0, 0)] = PRIMAL_SHIFT * scales.power;
-      diagonal[cell(bus, 1, 1)] = PRIMAL_SHIFT * scales.power + draw + stiffness(this.voltageLimits[bus]);
+      diagonal[cell(bus, 0, 0)] = leastCurvature * scales.power;
+      diagonal[cell(bus, 1, 1)] = leastCurvature * scales.power + draw + stiffness(this.voltageLimits[bus]);
       diagonal[cell(bus, 2, 1)] = diagonal[cell(bus, 1, 2)] = 2 * gs * v;
       diagonal[cell(bus, 3, 1)] = diagonal[cell(bus, 1, 3)] = -2 * bs * v;
       diagonal[cell(bus, 2, 2)] = diagonal[cell(bus, 3, 3)] = -DUAL_SHIFT * scales.power;
@@ -162,98 +179,94 @@ export class Conditions {
       segment.curvature =
         Math.max(derivative(piece, 2, x[variable]), 0) / scales.price +
         stiffness(limits) +
-        PRIMAL_SHIFT / scales.power;
+        leastCurvature / scales.power;
       diagonal[cell(balance >> 1, 2 + (balance & 1), 2 + (balance & 1))] -= 1 / segment.curvature;
     }
 
     matrix?.clear();
     this.linearizeBranches(diagonal, matrix);
-    if (matrix) this.ramps.addTo(matrix);
-    this.network.buses.forEach((_, bus) =>
-      matrix?.add(bus, bus, diagonal.subarray(cell(bus, 0, 0), cell(bus + 1, 0, 0))),
-    );
+    if (!matrix) return;
+    this.ties.addTo(matrix);
+    for (let bus = 0; bus < this.network.buses.length; bus++) matrix.add(bus, bus, diagonal, cell(bus, 0, 0));
   }
 
   private linearizeBranches(diagonal: Float64Array, matrix?: BlockMatrix): void {
     const { x, prices, gradient, mismatch } = this;
+    const { branches } = this.network;
     const model = new BranchModel();
     const { flows, jacobian } = model;
     const [weights, hessian, block] = [new Float64Array(4), new Float64Array(16), new Float64Array(16)];
-    this.network.branches.forEach((branch, at) => {
-      const { from, to, rating } = branch;
-      const index = (k: number): number => 2 * (k < 2 ? from : to) + (k & 1);
+    for (let at = 0; at < branches.length; at++) {
+      const { from, to, rating } = branches[at];
       const limits = this.flowLimits[at];
-      model.evaluate(branch, x[2 * from] - x[2 * to], x[2 * from + 1], x[2 * to + 1]);
+      model.evaluate(branches[at], x[2 * from] - x[2 * to], x[2 * from + 1], x[2 * to + 1]);
       for (let k = 0; k < 4; k++) {
-        mismatch[index(k)] += flows[k];
+        const index = 2 * (k < 2 ? from : to) + (k & 1);
+        mismatch[index] += flows[k];
         weights[k] =
-          prices[index(k)] + (limits.length > 0 ? (limits[k >> 1].multiplier * flows[k]) / rating : 0);
+          prices[index] + (limits.length > 0 ? (limits[k >> 1].multiplier * flows[k]) / rating : 0);
       }
-      for (let k = 0; k < 4; k++) gradient[index(k)] += model.slope(weights, k);
-      model.curvature(weights, hessian);
+      for (let k = 0; k < 4; k++) gradient[2 * (k < 2 ? from : to) + (k & 1)] += model.slope(weights, k);
+      for (let end = 0; end < limits.length; end++) model.setFlowLimit(limits[end], end, rating);
+      if (!matrix) continue;
 
-      // A flow limit is (p² + q² − rating²) / (2 · rating) ≤ 0.
-      limits.forEach((limit, end) => {
-        const [p, q, dp, dq] = [flows[2 * end], flows[2 * end + 1], 8 * end, 8 * end + 4];
-        limit.value = (p * p + q * q - rating * rating) / (2 * rating);
-        for (let k = 0; k < 4; k++)
-          limit.gradient[k] = (p * jacobian[dp + k] + q * jacobian[dq + k]) / rating;
-        const { stiffness, multiplier, gradient: slope } = limit;
-        for (let cell = 0; cell < 16; cell++) {
-          const i = cell >> 2;
-          const j = cell & 3;
-          const squares = jacobian[dp + i] * jacobian[dp + j] + jacobian[dq + i] * jacobian[dq + j];
-          hessian[cell] += stiffness * slope[i] * slope[j] + (multiplier / rating) * squares;
-        }
-      });
+      model.curvature(weights, hessian);
+      for (let end = 0; end < limits.length; end++) model.addFlowLimit(limits[end], end, rating, hessian);
       for (const { stiffness } of this.angleLimits[at]) {
         hessian[0] += stiffness;
         hessian[10] += stiffness;
         hessian[2] -= stiffness;
         hessian[8] -= stiffness;
       }
-
-      // The block whose rows belong to one end and whose columns to another, each given as 0 or 2.
-      const addBlock = (rowEnd: number, columnEnd: number, target: Float64Array, first: number): void => {
-        for (let r = 0; r < 2; r++) {
-          for (let c = 0; c < 2; c++) {
-            target[first + BLOCK * r + c] += hessian[4 * (rowEnd + r) + columnEnd + c];
-            target[first + BLOCK * (2 + r) + c] += jacobian[4 * (rowEnd + r) + columnEnd + c];
-            target[first + BLOCK * r + 2 + c] += jacobian[4 * (columnEnd + c) + rowEnd + r];
-          }
-        }
-      };
-      addBlock(0, 0, diagonal, 16 * from);
-      addBlock(2, 2, diagonal, 16 * to);
-      addBlock(0, 2, block.fill(0), 0);
-      if (from === to) addBlock(2, 0, block, 0);
-      matrix?.add(from, to, block);
-    });
+      addBlock(hessian, jacobian, 0, 0, diagonal, 16 * from);
+      addBlock(hessian, jacobian, 2, 2, diagonal, 16 * to);
+      addBlock(hessian, jacobian, 0, 2, block.fill(0), 0);
+      if (from === to) addBlock(hessian, jacobian, 2, 0, block, 0);
+      matrix.add(from, to, block);
+    }
   }
 
   /** Newton's step towards the limits' targets, from the factored matrix. It sets the limits' steps too. */
-  step(matrix: BlockMatrix): { x: Float64Array; prices: Float64Array } {
+  step(matrix: BlockMatrix): Step {
     const force = this.gradient.slice();
     for (const limit of this.limits) limit.spread(limit.push, force);
     const unknown = (index: number): number => BLOCK * (index >> 1) + (index & 1);
-    const vector = new Float64Array(2 * this.mismatch.length + this.ramps.unknowns);
+    const vector = new Float64Array(2 * this.mismatch.length + this.ties.unknowns);
     this.mismatch.forEach((mismatch, index) => {
       vector[unknown(index)] = -force[index];
       vector[unknown(index) + 2] = -mismatch;
     });
     for (const { variable, balance, curvature } of this.segments)
       vector[unknown(balance) + 2] -= force[variable] / curvature;
-    this.ramps.load(vector, force);
+    this.ties.load(vector, force);
     matrix.solve(vector);
-    this.ramps.react(vector, force);
+    this.ties.react(vector, force);
 
     const prices = this.prices.map((_, index) => vector[unknown(index) + 2]);
     const x = this.x.map((_, index) => (index < prices.length ? vector[unknown(index)] : 0));
     for (const { variable, balance, curvature } of this.segments)
       x[variable] = (prices[balance] - force[variable]) / curvature;
     for (const limit of this.limits) limit.follow(x);
-    this.ramps.follow(vector);
+    this.ties.follow(vector);
     return { x, prices };
+  }
+
+  movePoint(step: Step, length: number): void {
+    for (let at = 0; at < this.x.length; at++) this.x[at] += length * step.x[at];
+    for (const limit of this.limits) limit.slack += length * limit.slackStep;
+  }
+
+  moveMultipliers(step: Step, ofEquations: number, ofLimits: number): void {
+    for (let at = 0; at < this.prices.length; at++) this.prices[at] += ofEquations * step.prices[at];
+    for (const equation of this.equations) equation.multiplier += ofEquations * equation.multiplierStep;
+    for (const limit of this.limits) limit.multiplier += ofLimits * limit.multiplierStep;
+  }
+
+  /** Up to a constant, in units of the price scale. */
+  cost(): number {
+    let sum = 0;
+    for (const { variable, piece } of this.segments) sum += derivative(piece, 0, this.x[variable]);
+    return sum / this.scales.price;
   }
 
   estimate(): Estimate {
@@ -271,7 +284,7 @@ export class Conditions {
     return {
       point: { vm, va, pg: outputs('active'), qg: outputs('reactive') },
       prices: this.prices.slice(),
-      rampMultipliers: this.ramps.multipliers(),
+      tieMultipliers: this.ties.multipliers(),
       flowMultipliers: new Float64Array(2 * branches.length).map(
         (_, at) => this.flowLimits[at >> 1][at & 1]?.multiplier ?? 0,
       ),
@@ -283,5 +296,23 @@ export class Conditions {
 
   private outputOf({ constant, segments }: Supply): number {
     return segments.reduce((sum, { variable }) => sum + this.x[variable], constant);
+  }
+}
+
+/** Adds the part of a branch's equations whose rows belong to one end and whose columns to another, each given as 0 or 2. */
+function addBlock(
+  hessian: Float64Array,
+  jacobian: Float64Array,
+  rowEnd: number,
+  columnEnd: number,
+  target: Float64Array,
+  first: number,
+): void {
+  for (let r = 0; r < 2; r++) {
+    for (let c = 0; c < 2; c++) {
+      target[first + BLOCK * r + c] += hessian[4 * (rowEnd + r) + columnEnd + c];
+      target[first + BLOCK * (2 + r) + c] += jacobian[4 * (rowEnd + r) + columnEnd + c];
+      target[first + BLOCK * r + 2 + c] += jacobian[4 * (columnEnd + c) + rowEnd + r];
+    }
   }
 }

@@ -1,33 +1,34 @@
 /**
- * Newton's method on the optimality conditions, on the host in f64. It is local, with no line search: it needs
- * ADMM's point and multipliers to start from, and gives up where they are not good enough. Slacks and multipliers
- * stay positive, and their products fall by Mehrotra's rule, so a few limits may still become active or free.
+ * Newton's method on the optimality conditions, on the host in f64: primal-dual interior-point steps from ADMM's
+ * point and multipliers. Slacks and multipliers stay positive, so limits may still become active or free.
  */
 import type { Network } from '../network/network.js';
 import type { Scales } from '../solver/method.js';
 import { BlockMatrix } from './block-matrix.js';
 import { Conditions, type Estimate } from './conditions.js';
-import type { Limit } from './limits.js';
+import { GuardedStepper } from './guarded.js';
+import { equationErrors, moveInside } from './interior.js';
+import { LocalStepper } from './local.js';
 import { minimumDegree } from './ordering.js';
-import { rampBlocks, rampEdges } from './ramps.js';
+import { countBlocks, tieEdges } from './ties.js';
 
-const MOST_STEPS = 100;
-/** It gives up after this many steps that do not cut the error by the factor. */
-const [PATIENCE, PROGRESS] = [12, 0.8];
+/** A step gains if it cuts the error by this factor. */
+const PROGRESS = 0.8;
 /** While steps still gain, it goes on past the goal, to this share of it. */
 const AIM = 0.01;
-/** A step goes at most this share of the way to a slack or multiplier of 0. */
-const BOUNDARY = 0.995;
 /** Past these, a factorisation takes over 300 MB, or longer than about a hundred ADMM iterations. */
 const [MOST_BLOCKS, MOST_PRODUCTS_PER_BRANCH] = [2.4e6, 1500];
 
 export interface Goal {
-  /** The size of the cost, in units of the price scale. */
+  /** The size of the cost, and the level of the prices, in units of the price scale. */
   readonly cost: number;
-  /** How far the start may be from optimal, and how near the end must be, as shares of that. */
+  readonly level: number;
+  /** How far the start may be from optimal, and how near the end must be, as shares of the cost. */
   readonly startGap: number;
   readonly gap: number;
   readonly violation: number;
+  /** Whether the start may be far from a solution. */
+  readonly isFar: boolean;
 }
 
 export class Newton {
@@ -46,106 +47,61 @@ export class Newton {
   async refine(start: Estimate, goal: Goal): Promise<Estimate | undefined> {
     const matrix = this.prepareMatrix();
     if (!matrix) return undefined;
-    const conditions = new Conditions(this.network, this.scales, start);
+    // The shifts that keep the matrix regular suit prices of about 1.
+    const scales = { ...this.scales, price: this.scales.price * goal.level };
+    const conditions = new Conditions(this.network, scales, repriced(start, 1 / goal.level));
     const { limits } = conditions;
+    const cost = goal.cost / goal.level;
+    const [product, least] = [goal.startGap, 0.1 * AIM * goal.gap].map((gap) => (gap * cost) / limits.length);
     conditions.guessBoundMultipliers();
-    moveInside(limits, (goal.startGap * goal.cost) / limits.length);
-    const leastTarget = (0.1 * AIM * goal.gap * goal.cost) / limits.length;
+    moveInside(limits, product);
+    const stepper = goal.isFar
+      ? new GuardedStepper(conditions, matrix, least, product)
+      : new LocalStepper(conditions, matrix, least);
 
     let best: { error: number; step: number; estimate?: Estimate } = { error: Infinity, step: 0 };
     for (let step = 0; await this.carryOn(); step++) {
       conditions.linearize(matrix);
-      const { violation, gap } = errorsOf(conditions, this.scales);
-      const error = Math.max(violation / goal.violation, gap / (goal.gap * goal.cost));
+      const { violation, gap } = errorsOf(conditions);
+      const error = Math.max(violation / goal.violation, gap / (goal.gap * cost));
       if (error < PROGRESS * best.error)
         best = { error, step, estimate: error <= 1 ? conditions.estimate() : undefined };
-      const isStuck = step - best.step >= (best.estimate ? 2 : PATIENCE);
-      if (best.error <= AIM || isStuck || step === MOST_STEPS || !Number.isFinite(error)) break;
+      const isStuck = step - best.step >= (best.estimate ? 2 : stepper.patience);
+      if (best.error <= AIM || isStuck || step === stepper.mostSteps || !Number.isFinite(error)) break;
       this.steps++;
-      matrix.factor();
-      takeStep(conditions, matrix, leastTarget);
+      if (!stepper.step()) break;
     }
-    return best.estimate;
+    return best.estimate && repriced(best.estimate, goal.level);
   }
 
   private prepareMatrix(): BlockMatrix | null {
     if (this.matrix !== undefined) return this.matrix;
-    const { buses, branches } = this.network;
-    const pattern = minimumDegree(
-      buses.length + rampBlocks(this.network),
-      [...branches, ...rampEdges(this.network)],
-      {
-        entries: MOST_BLOCKS,
-        products: MOST_PRODUCTS_PER_BRANCH * branches.length,
-      },
-    );
+    const { branches } = this.network;
+    const pattern = minimumDegree(countBlocks(this.network), [...branches, ...tieEdges(this.network)], {
+      entries: MOST_BLOCKS,
+      products: MOST_PRODUCTS_PER_BRANCH * (branches.length + 1),
+    });
     return (this.matrix = pattern ? new BlockMatrix(pattern) : null);
   }
 }
 
-/** Raises the lesser of each slack and multiplier until their product is about `product`. */
-function moveInside(limits: readonly Limit[], product: number): void {
-  for (const limit of limits) {
-    const balanced = Math.sqrt(product * limit.scale);
-    limit.slack = Math.max(-limit.value, Math.min(balanced, product / limit.multiplier));
-    limit.multiplier = Math.max(limit.multiplier, product / limit.slack);
-  }
+function repriced(estimate: Estimate, factor: number): Estimate {
+  const times = (values: Float64Array): Float64Array => values.map((value) => value * factor);
+  return {
+    point: estimate.point,
+    prices: times(estimate.prices),
+    flowMultipliers: times(estimate.flowMultipliers),
+    angleMultipliers: times(estimate.angleMultipliers),
+    tieMultipliers: times(estimate.tieMultipliers),
+  };
 }
 
-/** The gap bounds what a move of each variable by its own size, and the slack in the limits, could still save. */
-function errorsOf(
-  { mismatch, limits, gradient, x, prices }: Conditions,
-  { power }: Scales,
-): { violation: number; gap: number } {
-  let [violation, gap] = [0, 0];
-  mismatch.forEach((value, at) => {
-    violation = Math.max(violation, Math.abs(value));
-    gap += Math.abs(value * prices[at]);
-  });
-  for (const { value, multiplier } of limits) {
+/** The gap includes what the slack in the limits could still save. */
+function errorsOf(conditions: Conditions): { violation: number; gap: number } {
+  let { violation, gap } = equationErrors(conditions);
+  for (const { value, multiplier } of conditions.limits) {
     violation = Math.max(violation, value);
     gap += Math.abs(value * multiplier);
   }
-  gradient.forEach(
-    (slope, at) => (gap += Math.abs(slope) * (at < mismatch.length ? 0.01 : Math.abs(x[at]) + power)),
-  );
   return { violation, gap };
-}
-
-function stepLengths(limits: readonly Limit[]): [primal: number, dual: number] {
-  let [primal, dual] = [1, 1];
-  for (const { slack, slackStep, multiplier, multiplierStep } of limits) {
-    if (slackStep < 0) primal = Math.min(primal, (-BOUNDARY * slack) / slackStep);
-    if (multiplierStep < 0) dual = Math.min(dual, (-BOUNDARY * multiplier) / multiplierStep);
-  }
-  return [primal, dual];
-}
-
-function complementarity(limits: readonly Limit[], primal: number, dual: number): number {
-  return limits.reduce(
-    (sum, limit) =>
-      sum + (limit.slack + primal * limit.slackStep) * (limit.multiplier + dual * limit.multiplierStep),
-    0,
-  );
-}
-
-function takeStep(conditions: Conditions, matrix: BlockMatrix, leastTarget: number): void {
-  const { limits, x, prices } = conditions;
-  for (const limit of limits) limit.target = 0;
-  conditions.step(matrix);
-  const reach = stepLengths(limits);
-  const [now, predicted] = [complementarity(limits, 0, 0), complementarity(limits, ...reach)];
-  const target = Math.max((Math.min(predicted / now, 1) ** 2 * now) / limits.length, leastTarget);
-  // The second-order term of a predictor that is soon blocked would only mislead.
-  const trust = Math.min(...reach);
-  for (const limit of limits) limit.target = target - trust * limit.slackStep * limit.multiplierStep;
-
-  const step = conditions.step(matrix);
-  const [primal, dual] = stepLengths(limits);
-  step.x.forEach((change, at) => (x[at] += primal * change));
-  step.prices.forEach((change, at) => (prices[at] += dual * change));
-  for (const limit of limits) {
-    limit.slack += primal * limit.slackStep;
-    limit.multiplier += dual * limit.multiplierStep;
-  }
 }

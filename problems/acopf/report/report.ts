@@ -5,11 +5,20 @@ import type { Axis } from '../../../formats/plot/scale.js';
 import { fixed } from '../../../formats/text/table.js';
 import { BUS, type Grid } from '../case/grid.js';
 import type { OpfProgress, OpfSolution } from '../solution.js';
-import { apparentPower, describeSize, keyFigures, liveBuses, loadings, sections } from './digest.js';
+import { busNames, withBusNames } from './bus-names.js';
+import {
+  apparentPower,
+  describeSize,
+  keyFigures,
+  liveBuses,
+  loadings,
+  priceSection,
+  sections,
+} from './digest.js';
 
 const MOST_ROWS = 25;
 const ITERATIONS: Axis = { label: 'Iteration', whole: true, include: [0] };
-const BUS_ROWS: Axis = { label: 'Row of the bus table', whole: true };
+const BUSES: Axis = { label: 'Bus number', whole: true };
 
 /** One self-contained HTML page about a solution. */
 export function formatReport(grid: Grid, solution: OpfSolution, name: string): string {
@@ -22,7 +31,7 @@ export function formatReport(grid: Grid, solution: OpfSolution, name: string): s
     loadingChart(grid, solution),
     busChart(grid, solution, 'price', 'Nodal prices', '$/MWh'),
   ];
-  const tables = sections(grid, solution, MOST_ROWS).map(
+  const tables = [...sections(grid, solution, MOST_ROWS), priceSection(grid, solution, MOST_ROWS)].map(
     ({ title, table, note }) =>
       markup`<h2>${title}</h2>${htmlTable(table)}${note && markup`<p class="note">${note}</p>`}`,
   );
@@ -74,12 +83,14 @@ function busChart(
 ): Chart {
   const live = liveBuses(grid, solution);
   const y = live.map((i) => solution.bus[i][field]);
-  const describe = (k: number): string => `Bus ${solution.bus[live[k]].id}: ${fixed(y[k], 3)} ${unit}`;
+  const names = busNames(grid);
+  const describe = (k: number): string =>
+    withBusNames(`Bus ${solution.bus[live[k]].id}: ${fixed(y[k], 3)} ${unit}`, names);
   return {
     title,
-    x: BUS_ROWS,
+    x: BUSES,
     y: { label: unit },
-    series: [{ style: 'points', x: live.map((i) => i + 1), y, describe }],
+    series: [{ style: 'points', x: live.map((i) => solution.bus[i].id), y, describe }],
   };
 }
 
@@ -96,11 +107,11 @@ function voltageChart(grid: Grid, solution: OpfSolution): Chart {
 }
 
 function loadingChart(grid: Grid, solution: OpfSolution): Chart {
-  const rated = loadings(grid, solution);
+  const [rated, names] = [loadings(grid, solution), busNames(grid)];
   const x: Axis = { label: 'Branches, the most loaded first', whole: true };
   const describe = (index: number, text: string): string => {
     const { from, to } = solution.branch[index];
-    return `Branch ${index + 1}, bus ${from} to ${to}: ${text}`;
+    return withBusNames(`Branch ${index + 1}, bus ${from} to bus ${to}: ${text}`, names);
   };
   const ranked = (y: number[], tooltip: (k: number) => string): Series => {
     return { style: 'points', x: y.map((_, k) => k + 1), y, describe: tooltip };

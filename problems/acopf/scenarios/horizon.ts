@@ -1,14 +1,15 @@
 /** Consecutive periods as one problem: a grid whose islands are the periods, with ramps between their generators. */
 import { InputError } from '../../../core/errors.js';
 import { quoted } from '../../../formats/table/names.js';
-import { BRANCH, BUS, GEN, type Grid } from '../case/grid.js';
+import { BRANCH, BUS, DC_LINE, GEN, type Grid } from '../case/grid.js';
 import { buildNetwork } from '../network/build.js';
-import type { Network, Ramp } from '../network/network.js';
+import { usesDcLines } from '../network/dc-lines.js';
+import type { Network, Tie } from '../network/network.js';
 import { placeOf } from '../network/rows.js';
 import type { OpfOptions } from '../solution.js';
 import { type Plan, planSolve } from '../solver/plan.js';
 import { applyScenario, checkCase, nameOf } from './apply.js';
-import { rampCoupling } from './ramp-coupling.js';
+import { periodLength } from './period-length.js';
 import { type Pace, rampLimit } from './ramp-limits.js';
 import type { Scenario } from './scenario.js';
 
@@ -21,7 +22,7 @@ export interface Period {
 export interface Horizon {
   readonly periods: readonly Period[];
   readonly minutes: number;
-  /** Of all periods together. It has a coupling only if some ramp limit could bind. */
+  /** Of all periods together. */
   readonly plan: Plan;
   readonly warnings: readonly string[];
 }
@@ -33,38 +34,47 @@ const MOST_ROWS = 1_000_000;
 export function planHorizon(
   grid: Grid,
   scenarios: readonly Scenario[],
-  pace: Pace,
+  given: Partial<Pace>,
   options: OpfOptions,
 ): Horizon {
-  const { generators } = checkCase(grid);
+  const { generators, omitted } = checkCase(grid);
   const rows = grid.bus.length + grid.gen.length + grid.branch.length;
   if (scenarios.length * rows > MOST_ROWS) {
     throw new InputError(
       `${scenarios.length} periods are too many for one solve. This grid allows ${Math.floor(MOST_ROWS / rows)}: split the table.`,
     );
   }
-  const limits = new Map(generators.map(({ row }) => [row, rampLimit(grid, row, pace) / grid.baseMVA]));
+  const { minutes, warnings } = periodLength(scenarios, given.minutes);
+  const pace = { ...given, minutes };
+  const limits = new Map(
+    generators
+      .filter(({ table }) => table === 'gen')
+      .map(({ row }) => [row, rampLimit(grid, row, pace) / grid.baseMVA]),
+  );
   const periods = Array.from(scenarios, (scenario, index) => periodOf(grid, scenario, index));
 
+  const whole = planSolve(stacked(periods.map((period) => period.grid)), options, (network) =>
+    rampsOf(network, grid.gen.length, limits),
+  );
   const plan: Plan = {
-    ...planSolve(stacked(periods.map((period) => period.grid)), options),
+    ...whole,
+    network: { ...whole.network, omitted },
     labelOf(table, row) {
-      const { length } = grid[table];
+      const { length } = grid[table]!;
       return `${placeOf(grid, table, row % length).label} in period ${periods[Math.floor(row / length)].name}`;
     },
   };
-  const ramps = rampsOf(plan.network, grid.gen.length, limits);
   const isFree = periods.length > 1 && [...limits.values()].every((limit) => limit === Infinity);
   return {
     periods,
-    minutes: pace.minutes,
-    plan:
-      ramps.length === 0 ? plan : { ...plan, network: { ...plan.network, ramps }, coupling: rampCoupling },
+    minutes,
+    plan,
     warnings: isFree
       ? [
+          ...warnings,
           'No generator has a ramp limit, so the periods are independent. Fill in RAMP_30 in the gen table, or give a ramp in percent.',
         ]
-      : [],
+      : warnings,
   };
 }
 
@@ -81,11 +91,11 @@ function periodOf(base: Grid, scenario: Scenario, index: number): Period {
 
 /** Each table is that of the first grid, then that of the second, and so on. A bus's number is its row. */
 function stacked(grids: readonly Grid[]): Grid {
-  const [{ baseMVA, bus, gen, gencost }] = grids;
+  const [{ baseMVA, bus, gen, gencost, dcline, extras }] = grids;
   const numbers = new Map(bus.map((row, index) => [row[BUS.id], index + 1]));
-  const renumbered = (table: 'bus' | 'gen' | 'branch', columns: readonly number[]): number[][] =>
+  const renumbered = (table: 'bus' | 'gen' | 'branch' | 'dcline', columns: readonly number[]): number[][] =>
     grids.flatMap((grid, period) =>
-      grid[table].map((row) =>
+      grid[table]!.map((row) =>
         row.map((cell, column) =>
           columns.includes(column) ? period * bus.length + numbers.get(cell)! : cell,
         ),
@@ -98,14 +108,24 @@ function stacked(grids: readonly Grid[]): Grid {
     gen: renumbered('gen', [GEN.bus]),
     branch: renumbered('branch', [BRANCH.from, BRANCH.to]),
     gencost: [...grids.flatMap(() => active), ...grids.flatMap(() => reactive)],
+    ...(dcline &&
+      usesDcLines(grids[0]) && {
+        toggles: ['dcline'],
+        dcline: renumbered('dcline', [DC_LINE.from, DC_LINE.to]),
+        extras: { dclinecost: grids.flatMap(() => (extras?.dclinecost ?? []) as number[][]) },
+      }),
   };
 }
 
 /** A generator that trips or comes back is not held by its ramp. A limit that spans its whole range cannot bind. */
-function rampsOf({ generators }: Network, perPeriod: number, limits: ReadonlyMap<number, number>): Ramp[] {
-  const indices = new Map(generators.map(({ row }, index) => [row, index]));
-  return generators.flatMap(({ row, active }, after) => {
+function rampsOf({ generators }: Network, perPeriod: number, limits: ReadonlyMap<number, number>): Tie[] {
+  const plants = generators.filter(({ table }) => table === 'gen');
+  const indices = new Map(plants.map(({ row }, index) => [row, index]));
+  return plants.flatMap(({ row, active }, after): Tie | [] => {
     const [before, limit] = [indices.get(row - perPeriod), limits.get(row % perPeriod)!];
-    return before !== undefined && limit < active.max - active.min ? [{ before, after, limit }] : [];
+    if (before === undefined) return [];
+    const earlier = plants[before].active;
+    if (limit >= Math.max(active.max - earlier.min, earlier.max - active.min)) return [];
+    return { kind: 'ramp', outputs: [2 * before, 2 * after], weights: [-1, 1], low: -limit, high: limit };
   });
 }

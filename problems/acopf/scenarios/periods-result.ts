@@ -2,7 +2,7 @@
 import { DEGREE } from '../network/network.js';
 import { placeOf } from '../network/rows.js';
 import { verify } from '../network/verify.js';
-import type { OpfSolution, Violation } from '../solution.js';
+import type { BindingLimit, OpfSolution, Violation } from '../solution.js';
 import { resultsOf } from '../solver/result.js';
 import type { Horizon, Period } from './horizon.js';
 import type { BindingRamp, PeriodResult, PeriodsSolution } from './scenario.js';
@@ -27,8 +27,14 @@ export function periodsSolution(horizon: Horizon, whole: OpfSolution): PeriodsSo
         ...placeOf(horizon.periods[period].grid, 'gen', generator - 1),
       });
   }
+  const bindings = horizon.periods.map((): BindingLimit[] => []);
+  const [{ grid }] = horizon.periods;
+  for (const limit of whole.binding) {
+    const [index, { length }] = [limit.row - 1, grid[limit.table]!];
+    bindings[Math.floor(index / length)].push({ ...limit, ...placeOf(grid, limit.table, index % length) });
+  }
   const periods = horizon.periods.map((period, index) =>
-    periodResult(period, index, whole, worstMoves.get(index)),
+    periodResult(period, index, whole, bindings[index], worstMoves.get(index)),
   );
   return {
     status,
@@ -45,34 +51,48 @@ export function periodsSolution(horizon: Horizon, whole: OpfSolution): PeriodsSo
       ({ change, limit }) => limit - Math.abs(change) <= NEAR * plan.method.scales.power * baseMVA,
     ),
     warnings: [...horizon.warnings],
+    omitted: whole.omitted,
     history,
   };
 }
 
 /** Every ramp, bound or not. */
 function movesOf({ plan, periods }: Horizon, { gen }: OpfSolution): BindingRamp[] {
-  const { ramps = [], generators, baseMVA } = plan.network;
+  const { ties, generators, baseMVA } = plan.network;
   const perPeriod = periods[0].grid.gen.length;
-  return ramps.map(({ before, after, limit }) => {
-    const { row } = generators[after];
-    return {
-      generator: (row % perPeriod) + 1,
-      period: Math.floor(row / perPeriod),
-      change: gen[row].pg - gen[generators[before].row].pg,
-      limit: limit * baseMVA,
-    };
-  });
+  return ties
+    .filter(({ kind }) => kind === 'ramp')
+    .map(({ outputs, high: limit }) => {
+      const [before, { row }] = outputs.map((output) => generators[output >> 1]);
+      return {
+        generator: (row % perPeriod) + 1,
+        period: Math.floor(row / perPeriod),
+        change: gen[row].pg - gen[before.row].pg,
+        limit: limit * baseMVA,
+      };
+    });
 }
 
 function periodResult(
   { name, grid, network }: Period,
   index: number,
   whole: OpfSolution,
+  binding: BindingLimit[],
   ramp?: Violation,
 ): PeriodResult {
   const { baseMVA } = network;
   const buses = network.buses.map(({ row }) => whole.bus[index * grid.bus.length + row]);
-  const generators = network.generators.map(({ row }) => whole.gen[index * grid.gen.length + row]);
+  const plants = network.generators
+    .filter(({ table }) => table === 'gen')
+    .map(({ row }) => whole.gen[index * grid.gen.length + row]);
+  const dcLines = network.dcLines.map(({ row }) => whole.dcline![index * grid.dcline!.length + row]);
+  const generators = [
+    ...plants,
+    ...dcLines.flatMap(({ pf, qf, pt, qt }) => [
+      { pg: -pf, qg: qf },
+      { pg: pt, qg: qt },
+    ]),
+  ];
   const point = {
     vm: Float64Array.from(buses, ({ vm }) => vm),
     va: Float64Array.from(buses, ({ va }) => va * DEGREE),
@@ -81,11 +101,15 @@ function periodResult(
   };
   const branches = network.branches.map(({ row }) => whole.branch[index * grid.branch.length + row]);
   // The whole numbers its buses anew, so only its prices carry over.
-  const results = resultsOf(grid, network, point, verify(network, point), {
-    bus: buses.map(({ id: _id, ...prices }) => prices),
-    gen: generators.map(({ bus: _bus, ...prices }) => prices),
-    branch: branches.map(({ from: _from, to: _to, ...prices }) => prices),
-  });
+  const results = resultsOf(
+    { grid, network, point, verdict: verify(network, point) },
+    {
+      bus: buses.map(({ id: _id, ...prices }) => prices),
+      dcline: dcLines.map(({ from: _from, to: _to, ...prices }) => prices),
+      gen: plants.map(({ bus: _bus, ...prices }) => prices),
+      branch: branches.map(({ from: _from, to: _to, ...prices }) => prices),
+    },
+  );
   const violations = [...results.violations, ...(ramp ? [ramp] : [])].sort(
     (a, b) => b.amount - a.amount || 0,
   );
@@ -94,6 +118,8 @@ function periodResult(
     ...results,
     maxViolation: violations[0]?.amount ?? 0,
     violations,
+    binding,
     warnings: [...network.warnings],
+    omitted: [...network.omitted],
   };
 }

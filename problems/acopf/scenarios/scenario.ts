@@ -8,8 +8,14 @@ export interface Scenario {
   name?: string;
   /** Multiplies every active and reactive load. Default 1. */
   scale?: number;
-  /** These replace the scaled loads. */
+  /** These change the scaled loads of whole areas. */
+  areas?: AreaLoad[];
+  /** These replace the loads that follow from the above. */
   loads?: BusLoad[];
+  /** These replace the case's limits, as for the power that wind or sun makes available. */
+  generators?: GeneratorLimits[];
+  /** When a period begins, in seconds from any fixed moment. It sets the length of the periods. */
+  time?: number;
   /** Each is a row of the branch table, from 1, or the numbers of the two buses that the branch joins. */
   branchOutages?: (number | [number, number])[];
   /** Rows of the gen table, from 1. */
@@ -25,9 +31,38 @@ export interface BusLoad {
   qd?: number;
 }
 
+/** The loads of the area's buses keep their proportions. */
+export interface AreaLoad {
+  /** Its number in the bus table. */
+  area: number;
+  /** A further factor. */
+  scale?: number;
+  /** The total in MW. Without `qd`, the reactive loads change by the same factor. */
+  pd?: number;
+  /** The total in MVAr. */
+  qd?: number;
+}
+
+export interface GeneratorLimits {
+  /** A row of the gen table, from 1. */
+  generator: number;
+  /** In MW. Where it is under the case's Pmin, that falls with it. */
+  pmax?: number;
+  pmin?: number;
+}
+
 export type PointResults = Pick<
   OpfSolution,
-  'objective' | 'maxViolation' | 'bus' | 'gen' | 'branch' | 'violations' | 'binding' | 'warnings'
+  | 'objective'
+  | 'maxViolation'
+  | 'bus'
+  | 'gen'
+  | 'branch'
+  | 'dcline'
+  | 'violations'
+  | 'binding'
+  | 'warnings'
+  | 'omitted'
 >;
 
 /** `'invalid'` is a scenario that does not fit the grid. */
@@ -49,7 +84,7 @@ export interface ScenarioOptions extends Omit<OpfOptions, 'onProgress'> {
 }
 
 export interface PeriodOptions extends Omit<OpfOptions, 'warmStart'> {
-  /** The length of a period. Default 60. */
+  /** The length of a period. By default it is the step of the periods' `time`, or else 60. */
   minutes?: number;
   /** The most that any generator may move between periods, in percent of its capacity. It replaces the case's ramp rates. */
   rampPercent?: number;
@@ -85,5 +120,6 @@ export interface PeriodsSolution {
   periods: PeriodResult[];
   bindingRamps: BindingRamp[];
   warnings: string[];
+  omitted: string[];
   history: OpfProgress[];
 }

@@ -1,10 +1,10 @@
-/** One scenario on kernels that are already compiled. It has a session of its own, so no other can affect it. */
-import type { Executable } from '../../../core/backend.js';
+/** One scenario, on kernels that all share. It has a session of its own, so no other can affect it. */
 import { InputError } from '../../../core/errors.js';
 import type { Grid } from '../case/grid.js';
 import { placeOf } from '../network/rows.js';
 import type { OpfOptions } from '../solution.js';
 import { RESUME } from '../solver/messages.js';
+import type { Compile } from '../solver/compile.js';
 import { type Plan, planSolve } from '../solver/plan.js';
 import type { Controls } from '../solver/run.js';
 import { solve } from '../solver/solve.js';
@@ -20,7 +20,7 @@ export const NOT_BEGUN: Outcome = {
 
 /** The case and the options have been checked. */
 export async function solveScenario(
-  executable: Executable,
+  compile: Compile,
   grid: Grid,
   scenario: Scenario,
   options: OpfOptions,
@@ -40,7 +40,11 @@ export async function solveScenario(
     // All that a scenario can do to a sound case is to leave load without supply.
     return refusal('infeasible', error);
   }
-  const { state: _state, history: _history, ...solution } = await solve(executable, plan, controls);
+  const {
+    state: _state,
+    history: _history,
+    ...solution
+  } = await solve(await compile(plan.network), plan, controls);
   const cause = solution.status === 'infeasible' ? strandedGenerator(plan) : undefined;
   return { ...solution, message: cause ?? withoutResume(solution.message) };
 }
@@ -50,7 +54,7 @@ function strandedGenerator({ grid, network: { buses, generators, islands } }: Pl
   const stranded = islands
     .filter((island) => island.buses.every((bus) => buses[bus].pd === 0))
     .flatMap((island) => island.generators.map((index) => generators[index]))
-    .find(({ active }) => active.min > 0);
+    .find(({ table, active }) => table === 'gen' && active.min > 0);
   if (!stranded || islands.length === 1) return undefined;
   const { label } = placeOf(grid, 'gen', stranded.row);
   return `The solve did not converge: ${label} is cut off from all load, but has a Pmin above 0. Make it an outage too.`;

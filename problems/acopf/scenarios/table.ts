@@ -6,8 +6,9 @@ import { quoted } from '../../../formats/table/names.js';
 import { hasNoValue, isMissing } from '../../../formats/table/numbers.js';
 import { readTable, type TableOptions } from '../../../formats/table/read.js';
 import type { TableSource } from '../../../formats/table/source.js';
-import { type Column, columnsOf, COLUMN_HELP, USUAL_TITLES } from './columns.js';
+import { type Column, columnsOf, COLUMN_HELP, UNITS, USUAL_TITLES } from './columns.js';
 import type { BusLoad, Scenario } from './scenario.js';
+import { stampsIn } from './stamps.js';
 
 export interface ScenarioTable {
   scenarios: Scenario[];
@@ -15,7 +16,7 @@ export interface ScenarioTable {
   warnings: string[];
 }
 
-const NUMERIC: readonly Column['role'][] = ['scale', 'pd', 'qd'];
+const AREA_FIELDS = { areaScale: 'scale', areaPd: 'pd', areaQd: 'qd' } as const;
 
 /** Throws for a table that cannot be read. Whether a scenario fits the grid is judged when it is solved. */
 export function parseScenarios(
@@ -28,14 +29,17 @@ export function parseScenarios(
   }: Pick<TableOptions, 'decimal' | 'sheet' | 'dates'> & { readonly encoding?: string } = {},
 ): ScenarioTable {
   return withDecoded(input, encoding, (text, encodingNotes) =>
-    scenariosIn(readTable(text, { expected: USUAL_TITLES, decimal, sheet, dates }), encodingNotes),
+    scenariosIn(
+      readTable(text, { expected: USUAL_TITLES, decimal, sheet, dates, clock: 'h:mm' }),
+      encodingNotes,
+    ),
   );
 }
 
 function scenariosIn(table: DataTable, encodingNotes: EncodingNotes): ScenarioTable {
   const { columns, unused } = columnsOf(table);
   const find = (role: Column['role']): Column | undefined =>
-    columns.find((column) => column.role === role && column.bus === undefined);
+    columns.find((column) => column.role === role && column.of === undefined);
   const [nameColumn, busColumn] = [find('name'), find('bus')];
   if (busColumn && !nameColumn)
     throw new InputError('A table with a "bus" column needs a "name" column, to say whose load each row is.');
@@ -49,14 +53,19 @@ function scenariosIn(table: DataTable, encodingNotes: EncodingNotes): ScenarioTa
   const owners = ownersOf(table, names, busColumn && nameColumn);
   const buses = busColumn && table.numbers(busColumn.place);
   for (const column of columns) readColumn(table, column, owners, buses);
-  const ignored = unused.map((place) => `${place + 1} (${quoted(table.titles[place])})`);
+  const stamps = stampsIn(table, nameColumn?.place, unused);
+  stamps.seconds?.forEach((time, row) => (owners[row].time ??= time));
+  const ignored = unused
+    .filter((place) => !stamps.places.includes(place))
+    .map((place) => `${place + 1} (${quoted(table.titles[place])})`);
   const shown = `${ignored.slice(0, 5).join(', ')}${ignored.length > 5 ? ` and ${ignored.length - 5} more` : ''}`;
-  const warnings = unused.length > 0 ? [`Columns that are ignored: ${shown}. ${COLUMN_HELP}`] : [];
+  const warnings = ignored.length > 0 ? [`Columns that are ignored: ${shown}. ${COLUMN_HELP}`] : [];
   const scenarios = [...new Set(owners)];
   return {
     scenarios,
     warnings: [
       ...warnings,
+      ...stamps.warnings,
       ...table.notes,
       ...encodingNotes(table, nameColumn?.place),
       ...gapWarning(table, columns),
@@ -66,10 +75,10 @@ function scenariosIn(table: DataTable, encodingNotes: EncodingNotes): ScenarioTa
 
 /** An empty cell means no change, but NA or NaN is more likely a hole in the data. */
 function gapWarning(table: DataTable, columns: readonly Column[]): string[] {
-  for (const { place } of columns.filter(({ role }) => NUMERIC.includes(role))) {
+  for (const { place } of columns.filter(({ role }) => role in UNITS)) {
     const row = table.texts(place).findIndex((cell) => hasNoValue(cell) && !/^[-–—]?$/.test(cell));
     if (row >= 0)
-      return [`${table.where(row, place)} has no value. Where one is missing, the case's load is kept.`];
+      return [`${table.where(row, place)} has no value. Where one is missing, the case's is kept.`];
   }
   return [];
 }
@@ -100,20 +109,30 @@ function readColumn(table: DataTable, column: Column, owners: Scenario[], buses?
         else fail(row, `is not a list of outages. ${OUTAGE_HELP[role]}`);
       }
     });
-  } else if (NUMERIC.includes(role)) {
+  } else if (role in UNITS) {
+    const given = new Map<Scenario, number>();
     table.numbers(place).forEach((number, row) => {
       if (Number.isNaN(number)) return;
       const [scenario, value] = [owners[row], number / divisor];
-      if (role === 'scale') {
-        if ((scenario.scale ??= value) !== value)
-          fail(row, "differs from this scenario's scale in an earlier row");
+      if (role !== 'pd' && role !== 'qd') {
+        if (!given.has(scenario)) setValue(scenario, column, value);
+        else if (given.get(scenario) !== value)
+          fail(row, `differs from this scenario's ${role === 'scale' ? role : 'value'} in an earlier row`);
+        given.set(scenario, value);
         return;
       }
-      const load: BusLoad = { bus: column.bus ?? buses![row], [role]: value };
+      const load: BusLoad = { bus: column.of ?? buses![row], [role]: value };
       if (Number.isNaN(load.bus)) fail(row, 'is a load, but its row names no bus');
       (scenario.loads ??= []).push(load);
     });
   }
+}
+
+function setValue(scenario: Scenario, { role, of }: Column, value: number): void {
+  if (role === 'scale') scenario.scale = value;
+  else if (role === 'pmax' || role === 'pmin')
+    (scenario.generators ??= []).push({ generator: of!, [role]: value });
+  else (scenario.areas ??= []).push({ area: of!, [AREA_FIELDS[role as keyof typeof AREA_FIELDS]]: value });
 }
 
 const OUTAGE_HELP = {

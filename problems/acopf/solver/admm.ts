@@ -1,13 +1,13 @@
 /** One grid's ADMM on a device. Between `open` and `read`, only the row of totals comes back. */
 import type { Executable, Session } from '../../../core/backend.js';
-import { allocationOf, sequences } from '../kernels/program.js';
+import { allocationOf, type Sequences, sequences, tiedSequences } from '../kernels/program.js';
 import { buses, settings } from '../kernels/tables.js';
 import { type Totals, totals } from '../kernels/totals.js';
 import type { Network } from '../network/network.js';
 import type { Estimate } from '../newton/conditions.js';
 import { estimateOf } from './estimate.js';
 import type { Method } from './method.js';
-import { carried } from './start.js';
+import { carried, kindsOf } from './start.js';
 import { type Contents, describeNetwork } from './upload.js';
 
 /** Iterations between two Anderson steps. Accelerating their product costs little, and does as well as each. */
@@ -25,19 +25,8 @@ export interface Snapshot {
   readonly estimate: Estimate;
 }
 
-/** The way to run a program that has more kernels and buffers than one grid needs. */
-export interface Coupling {
-  readonly sequences: Readonly<Record<keyof typeof sequences, readonly string[]>>;
-  /** The rows of the further buffers, and what they hold at the start. */
-  readonly allocation: Readonly<Record<string, number>>;
-  readonly contents: Contents;
-  /** Reads its share of the estimate. */
-  read(session: Session): Promise<Partial<Estimate>>;
-}
-
-const UNCOUPLED: Coupling = { sequences, allocation: {}, contents: {}, read: async () => ({}) };
-
 export class Admm {
+  private readonly sequences: Sequences;
   private secondsPerStride = RUN_SECONDS;
   private readonly values = { relaxation: 1, accuracy: 1e-6, rate: 0, swing: 0, fixed: 0 };
 
@@ -46,8 +35,9 @@ export class Admm {
     private readonly network: Network,
     private readonly method: Method,
     private readonly signal: AbortSignal | undefined,
-    private readonly coupling: Coupling,
-  ) {}
+  ) {
+    this.sequences = network.ties.length > 0 ? tiedSequences : sequences;
+  }
 
   static async open(
     executable: Executable,
@@ -55,13 +45,12 @@ export class Admm {
     method: Method,
     start: Contents,
     signal?: AbortSignal,
-    coupling: Coupling = UNCOUPLED,
   ): Promise<Admm> {
     const { sizes, contents } = describeNetwork(network, method);
-    const session = await executable.allocate({ ...allocationOf(sizes), ...coupling.allocation });
-    const admm = new Admm(session, network, method, signal, coupling);
+    const session = await executable.allocate(allocationOf(sizes));
+    const admm = new Admm(session, network, method, signal);
     try {
-      admm.write({ ...contents, ...coupling.contents });
+      admm.write(contents);
       await admm.startFrom(start);
       return admm;
     } catch (error) {
@@ -73,15 +62,15 @@ export class Admm {
   async startFrom(start: Contents): Promise<void> {
     this.write(start);
     this.set({ relaxation: this.method.fixed ? 1 : RELAXATION, rate: 0, fixed: this.method.fixed ? 1 : 0 });
-    await this.run(this.coupling.sequences.measure);
-    await this.run(this.coupling.sequences.rebalance);
+    await this.run(this.sequences.measure);
+    await this.run(this.sequences.rebalance);
   }
 
   /** Runs `count` iterations, or fewer once `shouldStop`, and returns how many. The result does not depend on the clock. */
   async iterate(count: number, shouldStop: () => boolean): Promise<number> {
     const stride = [
-      ...Array.from({ length: STRIDE }, () => this.coupling.sequences.iterate).flat(),
-      ...(this.method.fixed ? [] : this.coupling.sequences.accelerate),
+      ...Array.from({ length: STRIDE }, () => this.sequences.iterate).flat(),
+      ...(this.method.fixed ? [] : this.sequences.accelerate),
     ];
     // The last iterations go unaccelerated, so that the residuals belong to the state.
     let done = 0;
@@ -96,14 +85,14 @@ export class Admm {
       done += repeat * STRIDE;
     }
     const rest = count - done > STRIDE ? 1 : count - done;
-    await this.run(this.coupling.sequences.iterate, rest);
+    await this.run(this.sequences.iterate, rest);
     return done + rest;
   }
 
   /** `length` is that of the epoch that has just ended. */
   async measure(length: number): Promise<Totals> {
     this.set({ swing: SWING * STRIDE * length * RELAXATION ** 2 });
-    await this.run(this.coupling.sequences.measure);
+    await this.run(this.sequences.measure);
     const measured = totals.unpack(await this.session.read(totals.name));
     const { branches, generators } = this.network;
     this.values.accuracy =
@@ -111,19 +100,24 @@ export class Admm {
     return measured;
   }
 
+  /** That of the latest totals. */
+  async level(): Promise<number> {
+    return totals.unpack(await this.session.read(totals.name)).level;
+  }
+
   /** Begins the next epoch, after `measure`. Without `learn`, the copies keep the factors that they have earned. */
   async rebalance(learn: boolean): Promise<void> {
     this.set({ rate: learn ? RATE : 0 });
-    if (!this.method.fixed) await this.run(this.coupling.sequences.rebalance);
+    if (!this.method.fixed) await this.run(this.sequences.rebalance);
   }
 
   /** After `measure`. */
   async read(): Promise<Snapshot> {
     const contents: Record<string, Float64Array> = {};
-    for (const { name } of [...carried.branches, ...carried.generators])
+    for (const { name } of kindsOf(this.network).flatMap((kind) => carried[kind]))
       contents[name] = await this.session.read(name);
     const estimate = estimateOf(this.network, contents, await this.session.read(buses.name));
-    return { contents, estimate: { ...estimate, ...(await this.coupling.read(this.session)) } };
+    return { contents, estimate };
   }
 
   dispose(): void {

@@ -1,5 +1,6 @@
 /** Between ADMM's state, with a multiplier for every copy, and an operating point with its prices. */
 import { branch, branchPoints, buses, dispatch, END, generator } from '../kernels/tables.js';
+import { tie } from '../kernels/ties.js';
 import { type Branch, clamp, type Network } from '../network/network.js';
 import { BranchModel } from '../newton/branch-model.js';
 import type { Estimate } from '../newton/conditions.js';
@@ -47,6 +48,13 @@ export function estimateOf(network: Network, contents: Contents, busRows: Float6
       return rho[cell] * Math.max(s[cell], 0);
     }),
     angleMultipliers: new Float64Array(network.branches.length),
+    tieMultipliers: Float64Array.from(network.ties, ({ weights: [first, second], low, high }, row) => {
+      const [state, penalty] = [contents[tie.state.name], contents[tie.penalty.name]];
+      const tied = first * state[2 * row] + second * state[2 * row + 1];
+      return (
+        (tied - clamp(tied, low, high)) / (first ** 2 / penalty[2 * row] + second ** 2 / penalty[2 * row + 1])
+      );
+    }),
   };
   const model = new BranchModel();
   const across = branchPoints.column(contents[branchPoints.name], 'angle');
@@ -62,7 +70,7 @@ export function estimateOf(network: Network, contents: Contents, busRows: Float6
 
 /** The state, under the penalties in `contents`, at which every component is content with the estimate. */
 export function contentsAt(network: Network, contents: Contents, estimate: Estimate): Contents {
-  const { point, prices, flowMultipliers, angleMultipliers } = estimate;
+  const { point, prices, flowMultipliers, angleMultipliers, tieMultipliers } = estimate;
   const { vm, va, pg, qg } = point;
   const model = new BranchModel();
   const [branchRho, generatorRho] = [contents[branch.penalty.name], contents[generator.penalty.name]];
@@ -82,8 +90,14 @@ export function contentsAt(network: Network, contents: Contents, estimate: Estim
       set(branch.copies + end, 0, flowMultipliers[2 * row + end]);
     });
   });
+  const tieState = contents[tie.penalty.name]?.map((rho, at) => {
+    const { outputs, weights } = network.ties[at >> 1];
+    const output = outputs[at & 1];
+    return (output & 1 ? qg : pg)[output >> 1] + (weights[at & 1] * tieMultipliers[at >> 1]) / rho;
+  });
   return {
     ...contents,
+    ...(tieState && { [tie.state.name]: tieState }),
     [branch.state.name]: branchState,
     [branchPoints.name]: branchPoints.pack(network.branches, ({ from, to }) => ({
       from: vm[from] - 1,

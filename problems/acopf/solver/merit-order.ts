@@ -2,6 +2,7 @@
 import { type CostPiece, derivative, marginalCostAt } from '../network/costs.js';
 import { leastDemand } from '../network/islands.js';
 import { clamp, type Network, type Output } from '../network/network.js';
+import { tick } from '../set-up.js';
 
 /** The load is raised by this share, for losses. */
 const LOSSES = 0.02;
@@ -38,6 +39,7 @@ function offerOn(piece: CostPiece, price: number, from: number, to: number): num
 
 /** What an output with finite limits supplies at a price. */
 function offer({ min, max, cost }: Output, price: number): number {
+  tick(0.1);
   let output = min;
   for (const piece of cost) {
     const from = clamp(piece.from, min, max);
@@ -54,7 +56,10 @@ export function meritOrder({ buses, generators, islands, baseMVA }: Network): Me
     const demand = leastDemand(buses, island) * (1 + LOSSES);
     const reach = 2 * island.buses.reduce((sum, bus) => sum + Math.abs(buses[bus].pd), 0);
     const outputs = island.generators.map((index): Output => {
-      const { min, max, cost } = generators[index].active;
+      const { table, active } = generators[index];
+      const { min, max, cost } = active;
+      // A DC line makes no power, so it starts as idle as it may.
+      if (table === 'dcline') return { min: clamp(0, min, max), max: clamp(0, min, max), cost };
       return { min: clamp(-reach, min, max), max: clamp(reach, min, max), cost };
     });
     const marginal = outputs.flatMap(({ min, max, cost }) => [

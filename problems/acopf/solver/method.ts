@@ -41,8 +41,11 @@ export function basePenalties({ scales, fixed }: Method, branch?: Branch): Penal
   };
 }
 
-/** What gaps are measured against: the cost, unless it is next to nothing or mostly fixed. Both are in units of the price scale. */
-export function costScale({ buses }: Network, scales: Scales, cost: number): number {
+/**
+ * What gaps are measured against: the cost, unless it is next to nothing or mostly fixed. Both are in units of the
+ * price scale, which is `level` times too low.
+ */
+export function costScale({ buses }: Network, scales: Scales, cost: number, level: number = 1): number {
   const load = buses.length * TYPICAL_BUS_LOAD * scales.power;
-  return clamp(Math.abs(cost), 1e-3 * load, 2 * load);
+  return clamp(Math.abs(cost), 1e-3 * load, 2 * level * load);
 }

@@ -3,10 +3,10 @@ import type { Precision } from '../../../core/index.js';
 import { numberFormats } from '../../../core/ir/precision.js';
 import type { Grid } from '../case/grid.js';
 import { buildNetwork } from '../network/build.js';
-import type { Network } from '../network/network.js';
+import { withDcLines } from '../network/dc-lines.js';
+import type { Network, Tie } from '../network/network.js';
 import { placeOf } from '../network/rows.js';
 import type { OpfOptions, Place } from '../solution.js';
-import type { Coupling } from './admm.js';
 import { meritOrder } from './merit-order.js';
 import { type Method, powerScale } from './method.js';
 import { coldStart } from './start.js';
@@ -26,7 +26,6 @@ export interface Plan {
   readonly runawayPrice: number;
   /** Names a row of `grid` in a message. */
   labelOf(table: Place['table'], row: number): string;
-  coupling?(plan: Plan): Coupling;
 }
 
 /** The least that `runawayPrice` is. */
@@ -36,8 +35,15 @@ const VOLTAGE_TO_POWER = 100;
 /** A saved price scale that is off by more than this factor is taken for a change of all costs. */
 const PRICE_DRIFT = 4;
 
-export function planSolve(grid: Grid, { warmStart, rhoPower, rhoVoltage }: OpfOptions): Plan {
-  const network = buildNetwork(grid);
+/** `moreTies` gives those that the grid itself does not hold. */
+export function planSolve(
+  given: Grid,
+  { warmStart, rhoPower, rhoVoltage, dcLines }: OpfOptions,
+  moreTies: (network: Network) => Tie[] = () => [],
+): Plan {
+  const grid = withDcLines(given, dcLines);
+  const built = buildNetwork(grid);
+  const network = { ...built, ties: [...built.ties, ...moreTies(built)] };
   const saved = warmStart === undefined ? undefined : checkState(warmStart, network);
   const guess = meritOrder(network);
   const keepsPrice =

@@ -1,32 +1,42 @@
 /** The nodal prices, and what each limit costs: the multipliers, in MATPOWER's units. */
+import { DC_LINE, type Grid } from '../case/grid.js';
 import { marginalCostAt } from '../network/costs.js';
-import { DEGREE, type Network, type Output } from '../network/network.js';
+import { DEGREE, type Network, type Output, tiedSum } from '../network/network.js';
 import { BranchModel } from '../newton/branch-model.js';
 import type { Estimate } from '../newton/conditions.js';
-import type { BranchResult, BusResult, GeneratorResult } from '../solution.js';
+import type { BranchResult, BusResult, DcLineResult, GeneratorResult } from '../solution.js';
 import { slopesOf } from './estimate.js';
 import type { Scales } from './method.js';
+
+type OfFlows = 'from' | 'to' | 'pf' | 'qf' | 'pt' | 'qt';
 
 /** For each element of the network. */
 export interface Prices {
   readonly bus: readonly Omit<BusResult, 'id' | 'vm' | 'va'>[];
   readonly gen: readonly Omit<GeneratorResult, 'bus' | 'pg' | 'qg'>[];
-  readonly branch: readonly Omit<BranchResult, 'from' | 'to' | 'pf' | 'qf' | 'pt' | 'qt'>[];
+  readonly branch: readonly Omit<BranchResult, OfFlows>[];
+  readonly dcline: readonly Omit<DcLineResult, OfFlows>[];
+  /** For each tie that is a capability curve, in $/MVArh. */
+  readonly curves?: readonly number[];
 }
 
 /** A quantity this near its limit may rest on it: per unit of voltage, radians, or the grid's scale of power. */
 const NEAR = 1e-2;
 
-export function pricesOf(network: Network, scales: Scales, estimate: Estimate): Prices {
-  const { baseMVA, buses, branches, generators, ramps = [] } = network;
-  const { point, prices, flowMultipliers, angleMultipliers, rampMultipliers } = estimate;
-  const { vm, va, pg, qg } = point;
-  const perMegawatt = scales.price / baseMVA;
-  /** A limit has slack or a multiplier, but not both. The lesser of the two is what is left of the solve's error. */
-  const held = (multiplier: number, slack: number): number =>
-    slack < Math.min(multiplier, NEAR) ? multiplier : 0;
-  const heldPower = (multiplier: number, slack: number): number =>
-    held(multiplier, slack / scales.power) * perMegawatt;
+/** A limit has slack or a multiplier, but not both. The lesser of the two is what is left of the solve's error. */
+function held(multiplier: number, slack: number): number {
+  return multiplier > 0 && slack < Math.min(multiplier, NEAR) ? multiplier : 0;
+}
+
+/** As `held`, for a limit on power, and in $/MWh. */
+type HeldPower = (multiplier: number, slack: number) => number;
+
+export function pricesOf(grid: Grid, network: Network, scales: Scales, estimate: Estimate): Prices {
+  const { baseMVA, buses, branches } = network;
+  const { point, prices, flowMultipliers, angleMultipliers } = estimate;
+  const { vm, va } = point;
+  const heldPower: HeldPower = (multiplier, slack) =>
+    (held(multiplier, slack / scales.power) * scales.price) / baseMVA;
 
   // What a rise of each voltage would save, limits on it aside.
   const pull = buses.map(
@@ -55,20 +65,52 @@ export function pricesOf(network: Network, scales: Scales, estimate: Estimate): 
     muVmax: held(pull[at], vmax - vm[at]) * scales.price,
     muVmin: held(-pull[at], vm[at] - vmin) * scales.price,
   }));
+  return { bus, branch, ...outputPrices(grid, network, scales, estimate, heldPower) };
+}
 
-  const earnings = generators.map((plant) => prices[2 * plant.bus]);
-  ramps.forEach(({ before, after }, at) => {
-    earnings[before] += rampMultipliers![at];
-    earnings[after] -= rampMultipliers![at];
+function outputPrices(
+  grid: Grid,
+  { generators, ties, dcLines }: Network,
+  scales: Scales,
+  { point, prices, tieMultipliers }: Estimate,
+  heldPower: HeldPower,
+): Omit<Prices, 'bus' | 'branch'> {
+  const earnings = generators.flatMap(({ bus }) => [prices[2 * bus], prices[2 * bus + 1]]);
+  // As in MATPOWER, a capability curve's multiplier is split into a part along P and a part along Q, which join the box's.
+  const fromCurves = new Float64Array(earnings.length);
+  const curves = ties.map((tie, at) => {
+    const { kind, outputs, weights, high } = tie;
+    outputs.forEach((output, k) => (earnings[output] -= weights[k] * tieMultipliers[at]));
+    if (kind !== 'capability') return 0;
+    const multiplier = heldPower(tieMultipliers[at], high - tiedSum(tie, point));
+    outputs.forEach((output, k) => (fromCurves[output] += weights[k] * multiplier));
+    return multiplier * Math.abs(weights[1]);
   });
   const ofOutput = ({ min, max, cost }: Output, output: number, price: number): [number, number] => {
     const profit = (limit: number): number => price - marginalCostAt(cost, limit) / scales.price;
     return [heldPower(profit(max), max - output), heldPower(-profit(min), output - min)];
   };
-  const gen = generators.map((plant, at) => {
-    const [muPmax, muPmin] = ofOutput(plant.active, pg[at], earnings[at]);
-    const [muQmax, muQmin] = ofOutput(plant.reactive, qg[at], prices[2 * plant.bus + 1]);
+  const gen = generators.map(({ active, reactive }, at) => {
+    const [[muPmax, muPmin], [muQmax, muQmin]] = [active, reactive].map((output, side) => {
+      const [up, down] = ofOutput(output, (side ? point.qg : point.pg)[at], earnings[2 * at + side]);
+      const net = up - down + fromCurves[2 * at + side];
+      return [Math.max(net, 0), Math.max(-net, 0)];
+    });
     return { muPmax, muPmin, muQmax, muQmin };
   });
-  return { bus, gen, branch };
+  const dcline = dcLines.map(({ row, from, to, efficiency }) => {
+    // Both ends meet their limits together, so only the worth of the flow as a whole is defined.
+    const price = earnings[2 * from] - efficiency * earnings[2 * to];
+    const [atLeast, atMost] = ofOutput(generators[from].active, point.pg[from], price);
+    const perUnitOf = (column: number): number => (grid.dcline![row][column] < 0 ? efficiency : 1);
+    return {
+      muPmin: atLeast / perUnitOf(DC_LINE.pmin),
+      muPmax: atMost / perUnitOf(DC_LINE.pmax),
+      muQminf: gen[from].muQmin,
+      muQmaxf: gen[from].muQmax,
+      muQmint: gen[to].muQmin,
+      muQmaxt: gen[to].muQmax,
+    };
+  });
+  return { gen, dcline, curves };
 }

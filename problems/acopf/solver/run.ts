@@ -2,11 +2,9 @@
 import type { Executable } from '../../../core/backend.js';
 import type { Totals } from '../kernels/totals.js';
 import { verify } from '../network/verify.js';
-import type { Estimate } from '../newton/conditions.js';
-import { Newton } from '../newton/newton.js';
 import type { OpfOptions, OpfProgress, OpfStatus } from '../solution.js';
 import { Admm, type Snapshot, STRIDE } from './admm.js';
-import { contentsAt } from './estimate.js';
+import { Finisher, GAP_SHARE, HANDOVER_GAP } from './finish.js';
 import { History } from './history.js';
 import { costScale } from './method.js';
 import type { Plan } from './plan.js';
@@ -22,12 +20,10 @@ export interface Controls extends Pick<OpfOptions, 'signal' | 'interrupt' | 'onP
   pause(): Promise<void>;
 }
 
-/** The gaps must fall to this share of the tolerance. */
-const GAP_SHARE = 0.1;
-/** Newton's method is first tried at this gap. After a failure, the gap must fall by the factor first. */
-const [HANDOVER_GAP, RETRY_FACTOR] = [5e-4, 5];
-/** Newton's method must reach this, unless the tolerance asks for more. A gap under it needs no finish. */
-const FINISH = { gap: 1e-5, violation: 1e-4 };
+/** After Newton steps have failed, the gap must fall by this factor before they are tried again. */
+const RETRY_FACTOR = 5;
+/** By this iteration ADMM has cost about what guarded steps do, so they are tried whatever the gap. */
+const GUARDED_AT = 1500;
 /** Where ADMM crawls, as rounding in f32 can make it, a wider gap will do once in so many iterations. */
 const CRAWL = { gap: 5e-3, iterations: 1000 };
 /** Prices can overshoot, so they must stay high for this many epochs, or pass that height by this factor. */
@@ -53,11 +49,17 @@ export function secondsSince({ began }: Controls): number {
   return (performance.now() - began) / 1000;
 }
 
-export async function run(executable: Executable, plan: Plan, controls: Controls): Promise<Ending> {
+/** `guardedAt` is the iteration from which guarded Newton steps are tried, if ADMM has not handed over by then. */
+export async function run(
+  executable: Executable,
+  plan: Plan,
+  controls: Controls,
+  guardedAt: number = GUARDED_AT - plan.age,
+): Promise<Ending> {
   const { network, method, start } = plan;
-  const admm = await Admm.open(executable, network, method, start, controls.signal, plan.coupling?.(plan));
+  const admm = await Admm.open(executable, network, method, start, controls.signal);
   try {
-    return await new Run(admm, plan, controls).end();
+    return await new Run(admm, plan, controls, guardedAt).end();
   } finally {
     admm.dispose();
   }
@@ -69,12 +71,13 @@ class Run {
   private lastHandover = 0;
   private runawayEpochs = 0;
   private readonly history = new History();
-  private readonly newton: Newton | undefined;
+  private readonly finisher: Finisher | undefined;
 
   constructor(
     private readonly admm: Admm,
     private readonly plan: Plan,
     private readonly controls: Controls,
+    private guardedAt: number,
   ) {
     this.handoverGap = Math.max(HANDOVER_GAP, GAP_SHARE * controls.tolerance);
     const carryOn = async (): Promise<boolean> => {
@@ -83,31 +86,36 @@ class Run {
       return !this.stopRequest();
     };
     if (controls.newton && !plan.method.fixed)
-      this.newton = new Newton(plan.network, plan.method.scales, carryOn);
+      this.finisher = new Finisher(plan, controls.tolerance, carryOn);
   }
 
   async end(): Promise<Ending> {
     const stop = await this.iterate();
-    const { iterations, newton, history } = this;
-    return { ...stop, iterations, newtonSteps: newton?.steps ?? 0, history: history.reports };
+    const { iterations, finisher, history } = this;
+    return { ...stop, iterations, newtonSteps: finisher?.steps ?? 0, history: history.reports };
   }
 
   private async iterate(): Promise<Stop> {
     const { admm, plan, controls } = this;
-    const predicted = plan.fromSolution && controls.maxIterations > 0 && (await this.predict());
+    let predicted =
+      plan.fromSolution && controls.maxIterations > 0
+        ? await this.finisher?.predict(await admm.read(), await admm.level())
+        : undefined;
+    if (predicted) await admm.startFrom(predicted.contents);
     for (let epoch = 0; ; epoch++) {
       const stop =
         this.stopRequest() ?? (this.iterations >= controls.maxIterations ? 'iteration-limit' : undefined);
       if (stop) return { status: stop, ...(await admm.read()) };
 
-      const length = epoch === 0 && predicted ? STRIDE : epochLength(plan.age + this.iterations);
+      const length = predicted ? STRIDE : epochLength(plan.age + this.iterations);
       const done = await admm.iterate(
         Math.min(length, controls.maxIterations - this.iterations),
         () => !!this.stopRequest(),
       );
       this.iterations += done;
-      const ending = await this.judge(await admm.measure(done));
+      const ending = await this.judge(await admm.measure(done), predicted);
       if (ending) return ending;
+      predicted = undefined;
       // The first moves from a start, and those of an epoch cut short, say little about the penalties.
       await admm.rebalance(done === length && (epoch > 0 || plan.age > 0));
     }
@@ -118,27 +126,48 @@ class Run {
     return secondsSince(this.controls) >= this.controls.timeLimit ? 'time-limit' : undefined;
   }
 
-  /** Feasible is not optimal: the disagreements and the errors in the optimality conditions must both be worth little. */
-  private async judge(totals: Totals): Promise<Stop | undefined> {
+  /**
+   * Feasible is not optimal: the disagreements and the errors in the optimality conditions must both be worth little.
+   * `predicted` is the result of Newton steps that this epoch has checked.
+   */
+  private async judge(totals: Totals, predicted?: Snapshot): Promise<Stop | undefined> {
     const { admm, controls } = this;
     if (!Object.values(totals).every(Number.isFinite)) return { status: 'diverged', ...(await admm.read()) };
     const progress = this.record(totals);
     const gap = Math.max(progress.gap, progress.dualResidual / 2);
     const passes = gap <= GAP_SHARE * controls.tolerance && totals.violation <= controls.tolerance;
-    const crawls = progress.gap <= CRAWL.gap && this.iterations - this.lastHandover >= CRAWL.iterations;
-    const isFinished = passes && gap <= FINISH.gap && totals.violation <= FINISH.violation;
-    const handsOver = this.newton && (gap <= this.handoverGap || crawls) && !isFinished;
-    if (!passes && !handsOver)
-      return this.runsAway(totals) ? { status: 'runaway', ...(await admm.read()) } : undefined;
+    if (passes && predicted) return { status: 'converged', ...predicted };
 
+    const finished = await this.handOver(totals, progress, gap, passes);
+    if (finished) return { status: 'converged', ...finished };
+    if (!passes) return this.runsAway(totals) ? { status: 'runaway', ...(await admm.read()) } : undefined;
     const snapshot = await admm.read();
-    if (handsOver) {
+    const { maxViolation } = verify(this.plan.network, snapshot.estimate.point);
+    return maxViolation <= controls.tolerance ? { status: 'converged', ...snapshot } : undefined;
+  }
+
+  private async handOver(
+    totals: Totals,
+    progress: OpfProgress,
+    gap: number,
+    passes: boolean,
+  ): Promise<Snapshot | undefined> {
+    const { admm, finisher, iterations } = this;
+    if (!finisher) return undefined;
+    const crawls = progress.gap <= CRAWL.gap && iterations - this.lastHandover >= CRAWL.iterations;
+    if (passes || gap <= this.handoverGap || crawls) {
       this.handoverGap = Math.min(this.handoverGap, gap / RETRY_FACTOR);
-      this.lastHandover = this.iterations;
-      const finished = await this.finish(snapshot, totals, Math.min(gap, Math.max(CRAWL.gap, progress.gap)));
-      if (finished) return { status: 'converged', ...finished };
+      this.lastHandover = iterations;
+      const finished = await finisher.fromNear(
+        await admm.read(),
+        totals,
+        Math.min(gap, Math.max(CRAWL.gap, progress.gap)),
+      );
+      if (finished || passes) return finished;
     }
-    return passes && this.isFeasible(snapshot.estimate) ? { status: 'converged', ...snapshot } : undefined;
+    if (iterations < this.guardedAt) return undefined;
+    this.guardedAt = 2 * iterations + GUARDED_AT / 2;
+    return finisher.fromFar(await admm.read(), totals);
   }
 
   private runsAway({ price }: Totals): boolean {
@@ -149,7 +178,7 @@ class Run {
 
   private record(totals: Totals): OpfProgress {
     const { network, method } = this.plan;
-    const cost = costScale(network, method.scales, totals.cost);
+    const cost = costScale(network, method.scales, totals.cost, totals.level);
     const progress = {
       iteration: this.iterations,
       seconds: secondsSince(this.controls),
@@ -162,52 +191,5 @@ class Run {
     this.history.add(progress);
     this.controls.onProgress?.({ ...progress });
     return progress;
-  }
-
-  private isFeasible({ point }: Estimate): boolean {
-    return verify(this.plan.network, point).maxViolation <= this.controls.tolerance;
-  }
-
-  /** Newton's method heads for any stationary point, so its answer counts only if it costs no more than ADMM foresaw. */
-  private async finish(snapshot: Snapshot, totals: Totals, gap: number): Promise<Snapshot | undefined> {
-    const { network, method } = this.plan;
-    const cost = costScale(network, method.scales, totals.cost);
-    const finished = await this.refine(snapshot, cost, gap / 10);
-    if (!finished || !this.isFeasible(finished.estimate)) return undefined;
-    const excess =
-      verify(network, finished.estimate.point).objective / method.scales.price -
-      (totals.cost + totals.correction);
-    return excess <= Math.max(gap, HANDOVER_GAP) * cost ? finished : undefined;
-  }
-
-  /** Moves an earlier solution to where the changes in the grid take it. ADMM then judges the result. */
-  private async predict(): Promise<boolean> {
-    if (!this.newton) return false;
-    const { network, method } = this.plan;
-    const snapshot = await this.admm.read();
-    const { objective, mismatch } = verify(network, snapshot.estimate.point);
-    const cost = costScale(network, method.scales, objective / method.scales.price);
-    const worth = mismatch.reduce(
-      (sum, value, at) => sum + Math.abs(value * snapshot.estimate.prices[at]),
-      0,
-    );
-    const gap = Math.max(worth / cost / 2, HANDOVER_GAP);
-    // Steps that jam against the limits get a second try from further inside them.
-    const predicted =
-      (await this.refine(snapshot, cost, gap)) ?? (await this.refine(snapshot, cost, RETRY_FACTOR * gap));
-    if (predicted) await this.admm.startFrom(predicted.contents);
-    return predicted !== undefined;
-  }
-
-  private async refine(snapshot: Snapshot, cost: number, startGap: number): Promise<Snapshot | undefined> {
-    const demand = GAP_SHARE * this.controls.tolerance;
-    const goal = {
-      cost,
-      startGap,
-      gap: Math.min(FINISH.gap, demand),
-      violation: Math.min(FINISH.violation, demand),
-    };
-    const estimate = await this.newton?.refine(snapshot.estimate, goal);
-    return estimate && { estimate, contents: contentsAt(this.plan.network, snapshot.contents, estimate) };
   }
 }

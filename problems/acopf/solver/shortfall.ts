@@ -1,16 +1,19 @@
 /**
  * Prices run away where the limits cannot all be met, but rounding or a hard grid can drive them up too. To tell which,
  * the grid is solved again with free generators, and with power of either sign for sale at every bus at a price of 1.
- * The cost is then the imbalance of the real grid, and a minimum above 0 is evidence that it is infeasible.
+ * The cost is then the imbalance of the real grid, and a minimum above 0 is evidence that it is infeasible. Where the
+ * multipliers run away even so, the limits of branches and voltages conflict whatever the buses draw.
  */
 import type { Executable } from '../../../core/backend.js';
 import { noCost } from '../network/costs.js';
-import type { Network, OperatingPoint, Output } from '../network/network.js';
+import type { Generator, Network, OperatingPoint, Output } from '../network/network.js';
 import { verify } from '../network/verify.js';
-import type { OpfStatus } from '../solution.js';
+import type { BindingLimit, OpfStatus } from '../solution.js';
+import { limitsInTheWay } from './binding.js';
 import { meritOrder } from './merit-order.js';
 import { costScale } from './method.js';
-import { type Plan, RUNAWAY_PRICE } from './plan.js';
+import { isPreciseEnough, type Plan, RUNAWAY_PRICE } from './plan.js';
+import { pricesOf } from './prices.js';
 import { type Controls, type Ending, run } from './run.js';
 import { coldStart } from './start.js';
 
@@ -24,8 +27,10 @@ export interface Shortfall {
 export interface Finding extends Pick<Ending, 'iterations' | 'newtonSteps'> {
   readonly status: OpfStatus;
   readonly point: OperatingPoint;
-  /** Only where the grid is infeasible. */
+  /** Only where the grid is infeasible, and some power at the buses would mend that. */
   readonly shortfall?: Shortfall;
+  /** Only where the grid is infeasible. */
+  readonly inTheWay?: readonly BindingLimit[];
 }
 
 /** The strength of the evidence does not depend on the accuracy that was asked of a solution. */
@@ -47,7 +52,7 @@ export async function findShortfall(
   controls: Controls,
   runaway: Ending,
 ): Promise<Finding> {
-  const { network } = plan;
+  const { grid, network } = plan;
   const relieved = withRelief(plan);
   const check = await run(executable, relieved, {
     ...controls,
@@ -69,6 +74,12 @@ export async function findShortfall(
   const { vm, va, pg, qg } = check.estimate.point;
   const real = network.generators.length;
   const point = { vm, va, pg: pg.slice(0, real), qg: qg.slice(0, real) };
+  const verdict = verify(network, point);
+  const infeasible = (shortfall?: Shortfall): Finding => {
+    const prices = pricesOf(grid, relieved.network, relieved.method.scales, check.estimate);
+    const inTheWay = limitsInTheWay({ grid, network, point, verdict }, prices);
+    return { ...work, status: 'infeasible', point, shortfall, inTheWay };
+  };
 
   if (check.status === 'converged') {
     const total = (outputs: Float64Array): number =>
@@ -77,10 +88,14 @@ export async function findShortfall(
     const cost = shortfall.active + shortfall.reactive;
     // That is several times the error that a converged cost may have.
     return cost > TOLERANCE * costScale(network, relieved.method.scales, cost)
-      ? { ...work, status: 'infeasible', point, shortfall }
+      ? infeasible(shortfall)
       : { ...work, status: 'diverged', point };
   }
-  const isNearer = verify(network, point).maxViolation < verify(network, runaway.estimate.point).maxViolation;
+  if (check.status === 'runaway' && isPreciseEnough(network, executable.info.precision, TOLERANCE)) {
+    const isExceeded = verdict.worst.some(({ kind }) => !kind.endsWith('-balance'));
+    if (isExceeded) return infeasible();
+  }
+  const isNearer = verdict.maxViolation < verify(network, runaway.estimate.point).maxViolation;
   return {
     ...work,
     status: check.status === 'runaway' ? 'diverged' : check.status,
@@ -99,7 +114,7 @@ function withRelief(plan: Plan): Plan {
         active: free(plant.active),
         reactive: free(plant.reactive),
       })),
-      ...buses.map((_, bus) => ({ row: -1, bus, active: RELIEF, reactive: RELIEF })),
+      ...buses.map((_, bus): Generator => ({ table: 'gen', row: -1, bus, active: RELIEF, reactive: RELIEF })),
     ],
   };
   const method = { scales: { price: 1, power: plan.method.scales.power } };

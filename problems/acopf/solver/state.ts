@@ -2,17 +2,23 @@
 import { InputError } from '../../../core/errors.js';
 import { branchBalancing, generatorBalancing } from '../kernels/penalties.js';
 import { branch, generator } from '../kernels/tables.js';
+import { tie, tieBalancing } from '../kernels/ties.js';
 import type { Network } from '../network/network.js';
 import type { OpfState } from '../solution.js';
 import type { Method, Scales } from './method.js';
-import { carried } from './start.js';
+import { carried, type Kind, kindsOf } from './start.js';
 import type { Contents } from './upload.js';
 
 const VERSION = 1;
 
-type Kind = keyof typeof carried;
-const KINDS = ['branches', 'generators'] as const;
-const POSITIVE = [branch.penalty, generator.penalty, branchBalancing.factor, generatorBalancing.factor];
+const POSITIVE = [
+  branch.penalty,
+  generator.penalty,
+  tie.penalty,
+  branchBalancing.factor,
+  generatorBalancing.factor,
+  tieBalancing.factor,
+];
 
 export interface SavedState extends OpfState {
   readonly baseMVA: number;
@@ -20,15 +26,21 @@ export interface SavedState extends OpfState {
   /** How many iterations have gone into it since it was last a solution. */
   readonly age: number;
   readonly solved: boolean;
-  /** For each element in service: its row in the case and its bus numbers. */
-  readonly elements: Readonly<Record<Kind, readonly string[]>>;
+  /** For each element in service: its row in the case and its bus numbers. A state may lack the ties. */
+  readonly elements: Readonly<Partial<Record<Kind, readonly string[]>>>;
   readonly buffers: Readonly<Record<string, readonly number[]>>;
 }
 
-function elementsOf({ buses, branches, generators }: Network): SavedState['elements'] {
+function elementsOf({ buses, branches, generators, ties }: Network): Record<Kind, string[]> {
+  const plants = generators.map(
+    ({ table, row, bus }) => `${table === 'gen' ? '' : 'dc'}${row + 1}:${buses[bus].id}`,
+  );
   return {
     branches: branches.map(({ row, from, to }) => `${row + 1}:${buses[from].id}:${buses[to].id}`),
-    generators: generators.map(({ row, bus }) => `${row + 1}:${buses[bus].id}`),
+    generators: plants,
+    ties: ties.map(
+      ({ kind, outputs, weights }) => `${kind}:${plants[outputs[1] >> 1]}:${Math.sign(weights[1])}`,
+    ),
   };
 }
 
@@ -72,8 +84,9 @@ export function checkState(warmStart: unknown, network: Network): SavedState {
     refuse('its record of progress is damaged');
   if (state.baseMVA !== network.baseMVA) refuse(`it is for a grid whose baseMVA is not ${network.baseMVA}`);
   const present = elementsOf(network);
-  for (const kind of KINDS) {
+  for (const kind of kindsOf(network)) {
     const names = state.elements?.[kind];
+    if (kind === 'ties' && (names === undefined || names?.length === 0)) continue;
     if (!Array.isArray(names)) refuse(`its list of ${kind} is missing`);
     for (const buffer of carried[kind]) {
       const [cells, isValid] = [
@@ -98,8 +111,8 @@ export function checkState(warmStart: unknown, network: Network): SavedState {
 /** Writes the saved rows over a cold start. Elements that the state lacks stay cold. */
 export function restoreState(state: SavedState, network: Network, contents: Contents): void {
   const present = elementsOf(network);
-  for (const kind of KINDS) {
-    const savedRows = new Map(state.elements[kind].map((name, row) => [name, row]));
+  for (const kind of kindsOf(network)) {
+    const savedRows = new Map(state.elements[kind]?.map((name, row) => [name, row]));
     present[kind].forEach((element, row) => {
       const saved = savedRows.get(element);
       if (saved === undefined) return;

@@ -1,9 +1,11 @@
 /** A network as the contents of the program's constant buffers. */
 import type { Sizes } from '../kernels/program.js';
 import { attachments, END, higherTerms, lines, nodes, pieces, plants, sizes } from '../kernels/tables.js';
+import { tieCount, tiedOutputs, tieEnds, tieLimits, tieRanges } from '../kernels/ties.js';
 import { concavity } from '../network/costs.js';
 import { clamp, type Generator, type Network } from '../network/network.js';
 import { basePenalties, type Method } from './method.js';
+import { tick } from '../set-up.js';
 
 /** Buffers by name. */
 export type Contents = Readonly<Record<string, Float64Array>>;
@@ -27,6 +29,7 @@ export function describeNetwork(network: Network, method: Method): { sizes: Size
     buses: buses.length,
     branches: branches.length,
     generators: generators.length,
+    ties: network.ties.length,
     pieces: costs[pieces.name].length / pieces.columns.length,
     higherTerms: costs[higherTerms.name].length,
   };
@@ -35,6 +38,7 @@ export function describeNetwork(network: Network, method: Method): { sizes: Size
     [lines.name]: packLines(network, method),
     ...packBuses(network, method),
     ...costs,
+    ...packTies(network),
   };
   return { sizes: counts, contents };
 }
@@ -43,6 +47,7 @@ export function describeNetwork(network: Network, method: Method): { sizes: Size
 function packLines({ buses, branches }: Network, method: Method): Float64Array {
   const [sag, swell] = method.fixed ? [1, 1] : [SAG, SWELL];
   return lines.pack(branches, (branch) => {
+    tick();
     const { from, to, g, b, charging, tap, shift } = branch;
     const { rhoPower, rhoVoltage } = basePenalties(method, branch);
     // Past half a turn, the same flows come round again.
@@ -87,11 +92,40 @@ function packBuses({ buses, branches, generators }: Network, { fixed }: Method):
     return (used += cells.length / 2);
   };
   const table = nodes.pack(buses, ({ pd, qd, gs, bs, vmin, vmax }, row) => {
+    tick();
     const [firstEnd, firstGenerator, end] = [used, append(ends[row]), append(plantsAt[row])];
     const [wMin, wMax] = fixed && ends[row].length > 0 ? [-FAR, FAR] : [vmin ** 2 - 1, finite(vmax ** 2 - 1)];
     return { pd, qd, gs, bs, wMin, wMax, firstEnd, firstGenerator, end };
   });
   return { [nodes.name]: table, [attachments.name]: list };
+}
+
+function packTies({ generators, ties }: Network): Contents {
+  if (ties.length === 0) return {};
+  const ends = Array.from({ length: 2 * generators.length }, (): { row: number; copy: number }[] => []);
+  ties.forEach(({ outputs }, row) => outputs.forEach((output, copy) => ends[output].push({ row, copy })));
+  let end = 0;
+  return {
+    [tieCount.name]: Float64Array.of(ties.length),
+    [tiedOutputs.name]: tiedOutputs.pack(ties, ({ outputs: [first, second] }) => ({
+      plant0: first >> 1,
+      side0: first & 1,
+      plant1: second >> 1,
+      side1: second & 1,
+    })),
+    [tieLimits.name]: tieLimits.pack(ties, ({ weights: [weight0, weight1], low, high }) => ({
+      weight0,
+      weight1,
+      low: finite(low),
+      high: finite(high),
+    })),
+    [tieEnds.name]: tieEnds.pack(ends.flat(), (row) => row),
+    [tieRanges.name]: tieRanges.pack(generators, (_, plant) => {
+      const [firstActive, firstReactive] = [end, end + ends[2 * plant].length];
+      end = firstReactive + ends[2 * plant + 1].length;
+      return { firstActive, firstReactive, end };
+    }),
+  };
 }
 
 function packCosts({ generators }: Network, method: Method): Contents {

@@ -1,6 +1,15 @@
 import { expect, test } from 'vitest';
 import { BRANCH } from '../../../problems/acopf/case/grid.js';
-import { branchRow, busRow, genRow, nineBus, polynomial, solveCompiled } from './support.js';
+import {
+  branchRow,
+  busRow,
+  genRow,
+  NINE_BUS_COST,
+  nineBus,
+  polynomial,
+  smallCase,
+  solveCompiled,
+} from './support.js';
 
 /** A load of 80 MW behind a line without loss that carries 50 MVA. */
 const bottleneck = () => {
@@ -30,7 +39,7 @@ test.each([{}, { newton: false }, { tolerance: 0.1 }, { tolerance: 1e-12 }])(
 );
 
 test('a feasible grid is not called infeasible when its prices seem to run away', async () => {
-  const solution = await solveCompiled(nineBus(), {}, { runawayPrice: 1e-9 });
+  const solution = await solveCompiled(nineBus(), { newton: false }, { runawayPrice: 1e-9 });
   expect(solution).toMatchObject({
     status: 'diverged',
     message: expect.stringContaining('The point is feasible'),
@@ -49,5 +58,31 @@ test('the check counts against the iteration limit, and one that is cut short de
     status: 'iteration-limit',
     iterations: maxIterations,
     message: expect.stringContaining('not known whether the limits can all be met'),
+  });
+});
+
+const parallel = (limits) => `mpc.branch(2, :) = mpc.branch(1, :); mpc.branch(:, 12:13) = ${limits};`;
+const chain = `mpc.bus(3, :) = [3 1 0 0 0 0 1 1 0 110 1 1.1 0.9]; mpc.branch(2, :) = mpc.branch(1, :);
+  mpc.branch(:, [1 2 9]) = [1 3 1.15; 3 2 1.15];`;
+
+test.each([
+  ['pinned_voltages', '', ['Vmax of bus 1', 'Vmin of bus 2']],
+  ['tap_conflict', '', ['rateA of branch 1 (bus 1 to bus 2) with its tap of 1.3', 'Vmin of bus 2']],
+  ['tap_conflict', 'mpc.branch(1, 9) = 1.253;', ['branch 1 (bus 1 to bus 2) with its tap of 1.253']],
+  ['tap_conflict', chain, ['rateA of branch 1', 'rateA of branch 2']],
+  ['wind', 'mpc.branch(1, 5:6) = [1 5];', ['rateA of branch 1']],
+  ['wind', parallel('[2 30; -30 1]'), ['angmin of branch 1', 'angmax of branch 2']],
+  ['capability_curve', 'mpc.gen(1, 10) = 90;', ['capability curve of generator 1']],
+])('the limits that conflict in %s are named: %s', async (name, more, named) => {
+  const { status, message, binding } = await solveCompiled(smallCase(name, more));
+  expect(status).toBe('infeasible');
+  for (const limit of named) expect(message).toContain(limit);
+  expect(binding.length).toBeGreaterThanOrEqual(named.length);
+});
+
+test('guarded Newton steps solve a feasible grid on which prices seem to run away', async () => {
+  expect(await solveCompiled(nineBus(), {}, { runawayPrice: 1e-9 })).toMatchObject({
+    status: 'converged',
+    objective: expect.closeTo(NINE_BUS_COST, 2),
   });
 });

@@ -76,6 +76,7 @@ describe.each([true, false])('with newton: %s', (newton) => {
       kind,
       limit,
       value: expect.closeTo(limit, 2),
+      multiplier: solution.branch[0].muSf + solution.branch[0].muSt + solution.branch[0].muAngmax,
       table: 'branch',
       row: 1,
       label: 'branch 1 (bus 1 to bus 2)',

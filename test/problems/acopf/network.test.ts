@@ -74,7 +74,6 @@ describe('what is not modelled is named', () => {
         ]),
       /DC lines.*row 2 of the dcline table/,
     ],
-    [(g) => (g.gen[1] = [...g.gen[1].slice(0, 10), 10, 200, -9, 9, -5, 5]), /Capability curves.*row 2/],
     [
       (g) => Object.assign(g.gen[2], { [GEN.pmin]: -20, [GEN.pmax]: 0 }),
       /power factor of dispatchable loads.*row 3/,

@@ -72,3 +72,32 @@ test("a branch's derivatives match central differences", () => {
   });
   fc.assert(property, { seed: 2 });
 });
+
+test('the factors count the negative eigenvalues', () => {
+  const size = fc.constantFrom(-1e6, -1, -1e-3, 1e-3, 1, 1e6);
+  const property = fc.property(
+    fc.array(size, { minLength: 8, maxLength: 8 }),
+    numbers(64),
+    (diagonal, mix) => {
+      // LDLᵀ has the signs of D.
+      const lower = (i, k) => (i === k ? 1 : i > k ? mix[8 * i + k] / 1e3 : 0);
+      const entry = (i, j) => diagonal.reduce((sum, value, k) => sum + lower(i, k) * value * lower(j, k), 0);
+      const matrix = new BlockMatrix(minimumDegree(2, [{ from: 0, to: 1 }], unlimited));
+      for (const [i, j] of [
+        [0, 0],
+        [1, 0],
+        [1, 1],
+      ])
+        matrix.add(
+          i,
+          j,
+          new Float64Array(16).map((_, at) => entry(4 * i + (at >> 2), 4 * j + (at & 3))),
+        );
+      expect(matrix.factor()).toBe(diagonal.filter((value) => value < 0).length);
+    },
+  );
+  fc.assert(property, { seed: 3 });
+  const hollow = new BlockMatrix(minimumDegree(1, [], unlimited));
+  hollow.add(0, 0, Float64Array.of(0, 0, 2, 0, 0, 0, 0, -3, 2, 0, 0, 0, 0, -3, 0, 0));
+  expect(hollow.factor()).toBe(2);
+});

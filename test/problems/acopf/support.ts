@@ -4,7 +4,7 @@ import { cpuBackend } from '../../../backends/cpu/index.js';
 import { BUS } from '../../../problems/acopf/case/grid.js';
 import { parseCase } from '../../../problems/acopf/case/parse.js';
 import { nineBusGrid } from '../../../problems/acopf/grids/nine-bus.js';
-import { opfProgram } from '../../../problems/acopf/kernels/program.js';
+import { compilerOn } from '../../../problems/acopf/solver/compile.js';
 import { planSolve } from '../../../problems/acopf/solver/plan.js';
 import { solve } from '../../../problems/acopf/solver/solve.js';
 import { sharedJson } from '../../support/shared.js';
@@ -18,12 +18,18 @@ export function sharedCase(path) {
   return parseCase(readFileSync(new URL(`../../../../shared/cases/${path}`, import.meta.url)));
 }
 
-let executable;
+export const smallFile = (name) => readFileSync(new URL(`small/${name}`, import.meta.url), 'utf8');
+
+/** `more` is a statement to add to the file. */
+export const smallCase = (name, more = '') => parseCase(smallFile(`${name}.m`) + more);
+
+let compiler;
 
 /** `solveOpf` on one thread, without compiling each time. `changes` replace parts of its plan. */
 export async function solveCompiled(grid, options = {}, changes = {}) {
-  executable ??= cpuBackend.open({ threads: 1 }).then((device) => device.compile(opfProgram('f64')));
-  return solve(await executable, { ...planSolve(grid, options), ...changes }, controlsOf(options));
+  compiler ??= cpuBackend.open({ threads: 1 }).then(compilerOn);
+  const plan = { ...planSolve(grid, options), ...changes };
+  return solve(await (await compiler)(plan.network), plan, controlsOf(options));
 }
 
 export function nineBus(change = (_grid) => {}) {

@@ -1,5 +1,6 @@
 import type { Scanner } from './scanner.js';
 import { ScriptFault, type Expression, type Row } from './syntax.js';
+import { tick } from '../../set-up.js';
 
 const MOST_NESTING = 60;
 
@@ -168,6 +169,7 @@ export class ExpressionParser {
         if (next === closer || next === ';' || next === '\n') {
           scanner.at++;
           if (next === closer) return rows;
+          tick();
           row = undefined;
           afterCell = false;
         } else if (next === ',' && afterCell) {

@@ -1,3 +1,4 @@
+import { type Callable, EXTENSIONS } from './extensions.js';
 import { mapCells, real, testCells, tiled, zipCells } from './operators.js';
 import { ScriptFault } from './syntax.js';
 import { asMatrix, asScalar, type Heap, type Matrix, type Value } from './values.js';
@@ -66,7 +67,12 @@ for (const name of ['min', 'max'] as const) {
   });
 }
 define('sum', [1], (heap, [a]) => reduce(heap, a, 0, (sum, value) => sum + value));
-define('struct', [0], () => ({ kind: 'struct', fields: new Map() }));
+define('full', [1], (_, [a]) => a);
+for (const name of ['eye', 'speye']) {
+  define(name, [1, 2], (heap, inputs) =>
+    heap.fill(...shape(inputs), (row, column) => Number(row === column)),
+  );
+}
 define('zeros', [1, 2], (heap, inputs) => heap.matrix(...shape(inputs)));
 define('ones', [1, 2], (heap, inputs) => heap.fill(...shape(inputs), () => 1));
 define('numel', [1], (heap, [a]) => heap.scalar(a.data.length));
@@ -93,9 +99,9 @@ define('find', [1], (heap, [a]) => {
 });
 
 /** The function of that name, if it is one of those supported. */
-export function findFunction(name: string): ((heap: Heap, inputs: Value[]) => Value) | undefined {
+export function findFunction(name: string): Callable | undefined {
   const builtin = BUILTINS.get(name);
-  if (!builtin) return undefined;
+  if (!builtin) return EXTENSIONS.get(name);
   return (heap, inputs) => {
     if (builtin.counts.includes(inputs.length)) return builtin.run(heap, inputs.map(asMatrix));
     throw new ScriptFault(

@@ -7,9 +7,16 @@ export interface EvaluatedRow {
   items: (number | Value)[];
 }
 
+/** The tables that the solve reads. Text in any other makes it a cell array. */
+const NUMERIC = /(^|\.)(bus|gen|branch|gencost|dcline|dclinecost)$/;
+
 /** Joins numbers and smaller tables into a table. `subject` names it in messages. */
 export function buildMatrix(heap: Heap, rows: EvaluatedRow[], subject: string): Value {
   if (rows.length > 0 && rows.every((row) => row.items.every(isText))) return joinTexts(heap, rows);
+  if (!NUMERIC.test(subject) && rows.some((row) => row.items.some(isText))) {
+    heap.spend(rows.length * widthOf(rows));
+    return cellsOf(rows);
+  }
   const bands = rows.map((row) => measure(row, subject)).filter((band) => band.width > 0);
   checkWidths(bands, subject);
   const height = bands.reduce((sum, band) => sum + band.height, 0);
@@ -38,12 +45,25 @@ export function buildCells(rows: EvaluatedRow[], subject: string): Value {
     rows.map(({ at, items }) => ({ at, width: items.length })),
     subject,
   );
+  return cellsOf(rows);
+}
+
+/** Short rows are filled with empty texts. */
+function cellsOf(rows: EvaluatedRow[]): Value {
   const cell = (item: number | Value): number | string => {
     if (typeof item === 'number') return item;
     if (item.kind === 'text') return item.text;
     return item.kind === 'matrix' && item.data.length === 0 ? '' : asScalar(item);
   };
-  return { kind: 'cells', cells: rows.map((row) => row.items.map(cell)) };
+  const width = widthOf(rows);
+  const cells = rows.map(({ items }) =>
+    Array.from({ length: width }, (_, k) => (k < items.length ? cell(items[k]) : '')),
+  );
+  return { kind: 'cells', cells };
+}
+
+function widthOf(rows: EvaluatedRow[]): number {
+  return rows.reduce((most, { items }) => Math.max(most, items.length), 0);
 }
 
 interface Band {

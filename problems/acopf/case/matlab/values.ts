@@ -1,3 +1,4 @@
+import type { SparseMatrix } from '../grid.js';
 import { ScriptFault } from './syntax.js';
 
 /** Stored column by column, which is the order of MATLAB's single subscripts. */
@@ -16,9 +17,18 @@ export interface Struct {
 }
 
 export type Value =
-  Matrix | Struct | { kind: 'text'; text: string } | { kind: 'cells'; cells: (number | string)[][] };
+  | Matrix
+  | Struct
+  | ({ kind: 'sparse' } & SparseMatrix)
+  | { kind: 'text'; text: string }
+  | { kind: 'cells'; cells: (number | string)[][] };
 
-const DESCRIPTIONS = { struct: 'a struct', text: 'text', cells: 'a cell array' };
+const DESCRIPTIONS = {
+  struct: 'a struct',
+  text: 'text',
+  cells: 'a cell array or a table with text',
+  sparse: 'a large sparse matrix',
+};
 const MOST_STRUCT_DEPTH = 16;
 /** What a struct's field takes in memory, counted in numbers. */
 const FIELD_COST = 40;

@@ -157,7 +157,7 @@ describe('refusals', () => {
   test('name what is not a case', () => {
     expect(() => parseCase('')).toThrow(/is empty/);
     expect(() => parseCase('x = 1;')).toThrow(/not a MATPOWER case/);
-    expect(() => parseCase('{"bus": []}')).toThrow(/^Line 1, column 1.*MATPOWER case/);
+    expect(() => parseCase('{"bus": []}')).toThrow(/is JSON, not a MATPOWER case/);
     expect(() => parseCase(Buffer.from('MATLAB 5.0 MAT-file'))).toThrow(/binary MAT-file/);
     expect(() => parseCase(undefined)).toThrow(InputError);
   });
