@@ -3,6 +3,7 @@ import { sumOfSquares } from '../algorithms/batch/root.js';
 import { differentiated, type Differentiated } from '../algorithms/tron/objective.js';
 import { FormulaError, InputError } from '../core/errors.js';
 import { defineBuffer, hessianOf, real, type Real, type Value } from '../core/index.js';
+import type { Precision } from '../core/ir/precision.js';
 import { Recorder } from '../core/trace/recorder.js';
 import { Series } from '../core/trace/series.js';
 import {
@@ -14,6 +15,7 @@ import {
   withNames,
 } from '../language/index.js';
 import { describe } from './checks.js';
+import { holdsFragile } from './choice/rounding.js';
 
 /** An array, whose elements may also be read by their names. */
 export type Named<Name extends string> = number[] & Record<Name, number>;
@@ -85,6 +87,8 @@ export interface Formulas {
   readonly constraints?: Recorded<Comparison[]>;
   /** The constraints without their sides. */
   readonly statements: readonly Pick<Comparison, 'relation' | 'text'>[];
+  /** Whether rounding its constants and literals may make it another problem. */
+  readonly hasFragileConstants: (precision: Precision) => boolean;
 }
 
 const mostConstraints = 128;
@@ -230,7 +234,9 @@ export function formulasOf(sources: Sources, shape: Shape): Formulas {
       `There are ${statements.length} constraints, past the limit of ${mostConstraints}. Limits on single variables go in lower and upper, and do not count.`,
     );
 
+  const fragile: Partial<Record<Precision, boolean>> = {};
   return {
+    hasFragileConstants: (precision) => (fragile[precision] ??= holdsFragile(sources, precision)),
     maximize,
     residuals,
     constraints,

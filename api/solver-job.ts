@@ -1,5 +1,6 @@
 /** A batch of problems as a job that devices can share. */
 import type { Batch, BatchOptions } from '../algorithms/batch/runner.js';
+import type { Precision } from '../core/ir/precision.js';
 import { type Job, type Output, type Part, pick } from './choice/job.js';
 import { areFragile } from './choice/rounding.js';
 import { lengthPerProblem, Rows } from './rows.js';
@@ -28,6 +29,7 @@ function partOf(inputs: readonly Rows[], { problems, start }: Part): Batch {
 export function solverJob<O extends Output>(
   count: number,
   inputs: readonly Rows[],
+  hasFragileConstants: (precision: Precision) => boolean,
 ): Job<{ solve(batch: Batch, options: BatchOptions): Promise<O> }, O> {
   const [start, parameters] = ['start', 'parameters'].map((name) =>
     inputs.find((rows) => rows.name === name),
@@ -41,6 +43,7 @@ export function solverJob<O extends Output>(
     solve: (runner, options, part) =>
       runner.solve(part ? partOf(inputs, part) : batchOf(count, inputs), options),
     isFragile(problem, precision) {
+      if (hasFragileConstants(precision)) return true;
       if (!parameters) return false;
       const { width, isShared } = parameters;
       if (isShared) return (sharedAreFragile ??= areFragile(values!, 0, width, precision));

@@ -123,7 +123,7 @@ export async function createSolver<
     async solve(input, solveOptions = {}) {
       const { count, rows } = batchOf(problem, input as BatchInput);
       const solved = await engine.solve(
-        solverJob<BatchOutput>(count, rows),
+        solverJob<BatchOutput>(count, rows, formulasIn(problem).hasFragileConstants),
         settingsOf(problem, solveOptions),
       );
       return resultOf(solved, problem) as BatchResultOf<Variable, Constrained>;

@@ -32,7 +32,7 @@ export function areFragile(
   for (let k = first; k < end; k++) {
     const loss = lossOf(values[k], precision);
     if (loss === 0) continue;
-    if (loss === values[k] || Math.abs(loss) >= 0.5) return true;
+    if (loss === values[k] || (Math.abs(loss) >= 0.5 && Math.abs(values[k]) < 2 ** 53)) return true;
     const last = Math.min(end - 1, k + farthestNeighbour);
     for (let other = Math.max(first, k - farthestNeighbour); other <= last; other++) {
       const gap = Math.abs(values[k] - values[other]);
@@ -40,6 +40,22 @@ export function areFragile(
     }
   }
   return false;
+}
+
+/** The same for the numbers in a definition: its constants, and the literals in the text of its formulas. */
+export function holdsFragile(given: unknown, precision: Precision, seen = new Set<unknown>()): boolean {
+  if (typeof given === 'string' || typeof given === 'function') {
+    const literals = String(given).match(/(?<![\w.])\d*\.?\d+(e[+-]?\d+)?/gi) ?? [];
+    return areFragile(literals.map(Number), 0, literals.length, precision);
+  }
+  if (typeof given !== 'object' || given === null || seen.has(given)) return false;
+  seen.add(given);
+  const parts: unknown[] = Object.values(given);
+  const numbers = parts.filter((part) => typeof part === 'number');
+  return (
+    areFragile(numbers, 0, numbers.length, precision) ||
+    parts.some((part) => holdsFragile(part, precision, seen))
+  );
 }
 
 /** Whether rounding may matter to a column of a fit: it is felt beside the column's range, or its usual step. */

@@ -134,8 +134,8 @@ describe('the choice', () => {
     ).toBe(-1);
   });
 
-  test('a constant that f32 cannot hold does not change the answer either', async () => {
-    const objective = '((x[0] + 1.7e9) - 1700000030 - p[0])^2';
+  test('an answer that f32 gets wrong, with no sign in the inputs, does not stand', async () => {
+    const objective = '((x[0] + 2^31) - (2^31 + 30) - p[0])^2';
     const solver = await api.createSolver(api.defineProblem({ variables: 1, parameters: 1, objective }), {
       threads: 1,
     });

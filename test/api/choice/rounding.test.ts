@@ -1,7 +1,13 @@
 /** Inputs that do not survive rounding to a precision that was asked for. */
 import { expect, test } from 'vitest';
 import { areFragile, isFragileColumn } from '../../../api/choice/rounding.js';
-import { createFitter, createSolver, defineModel, defineProblem } from '../../../api/entries/index.js';
+import {
+  createFitter,
+  createSolver,
+  defineModel,
+  defineProblem,
+  minimize,
+} from '../../../api/entries/index.js';
 
 const inSingles = { backend: 'cpu', precision: 'f32', threads: 1 };
 const steps = (from, step, length = 41) => Array.from({ length }, (_, k) => from + step * k);
@@ -51,6 +57,17 @@ test('a solve is rejected only where rounding moves its answer', async () => {
   ).solve({ start: [0], parameters: rows.flat() }, { tolerance: 0 });
   for (const row of [0, 2, 4, 5]) expect(result.at(row), `row ${row}`).toMatchObject(rejected);
   for (const row of [1, 3]) expect(result.at(row).status).toBe('converged');
+});
+
+test('so is one whose constants are blurred', async () => {
+  const constants = { t: steps(1.7e9, 15, 5), y: steps(0, 30, 5) };
+  const objective = ([a, b], _p, { t, y }) =>
+    t.reduce((sum, time, k) => sum + (a * (time - b) - y[k]) ** 2, 0);
+  const solution = await minimize(objective, { start: [1, 1.7e9], constants, ...inSingles });
+  expect(solution).toMatchObject(rejected);
+  expect(await minimize('(x[0] + 1.7e9 - 1700000030)^2', { start: [1], ...inSingles })).toMatchObject(
+    rejected,
+  );
 });
 
 test('ordinary inputs cost no check in f64, and f32x2 holds timestamps', () => {
