@@ -104,10 +104,14 @@ export class Sharing<T extends Prepared, O extends Output> {
     const onProgress: BatchOptions['onProgress'] =
       options.onProgress && ((part) => options.onProgress!({ done: done + part.done, count: job.count }));
     const part = this.front - front < job.count ? { problems: span(front, this.front) } : undefined;
+    const sliceBegan = performance.now();
     const solved = await job.solve(this.cpu, { ...options, onProgress }, part);
     this.output = part ? place(solved, part.problems, job.count, this.output) : solved;
     this.done += this.front - front;
-    if (!this.joined) this.aloneCost = (performance.now() - began) / this.done;
+    if (this.joined) return;
+    // The mean includes the start of threads and a second compile, which would hide a loss.
+    const now = performance.now();
+    this.aloneCost = Math.min((now - began) / this.done, (now - sliceBegan) / (this.front - front));
   }
 
   private async takeDelivery(): Promise<void> {
