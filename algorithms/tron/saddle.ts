@@ -23,10 +23,17 @@ const noiseMargin = 4;
 /** A blind probe gives up at this share of the variables' size. */
 const shortestBlindStep = 1e-3;
 
-/** 1 for each variable that no bound holds in place. A slope no larger than the noise of the others holds nothing. */
-export function looseVariables({ box, gradient, weights, noise, options }: State): Vector {
-  const faint = lanewise`max(${options.tolerance}, ${noiseMargin} * ${noise} * sqrt(${weights}))`;
+/** 1 for each variable that no bound holds in place. A slope that is noise, or too slight to show in the value, holds nothing. */
+export function looseVariables({ warp, box, value, gradient, weights, noise, options }: State): Vector {
+  const slight = real`max(${noiseMargin} * ${noise}, sqrt(${warp.format.epsilon} * abs(${value})))`;
+  const faint = lanewise`max(${options.tolerance}, ${slight} * sqrt(${weights}))`;
   return lanewise`${box.lower} < ${box.upper} && abs(${gradient}) <= ${faint} ? 1 : 0`;
+}
+
+/** 1 for each variable whose curvature is 0, or has collapsed on the way here. */
+export function flatVariables({ warp, hessian, weights }: State): Vector {
+  const share = Math.sqrt(warp.format.epsilon);
+  return warp.vector((lane) => real`abs(${hessian.at(lane, lane)}) <= ${share} * ${weights.at(lane)} ? 1 : 0`);
 }
 
 /** The radius of a step of the variables' own size. */
@@ -72,10 +79,10 @@ export function isWayOut(
  * A variable with neither slope nor curvature may sit on a cone's tip or an inflection, where only values tell.
  * Proposes a step of such variables, to either side in turn as the radius shrinks, and returns whether it did.
  */
-export function probeBlindly(state: State, { x, box, hessian, weights, radius }: Model): Bool {
+export function probeBlindly(state: State, { x, box, weights, radius }: Model): Bool {
   const { warp, sizes, iterations } = state;
   const loose = looseVariables(state);
-  const blind = warp.vector((lane) => real`${hessian.at(lane, lane)} == 0 ? ${loose.at(lane)} : 0`);
+  const blind = lanewise`${flatVariables(state)} * ${loose}`;
   const share = real`${radius} / max(${probeRadius(warp, sizes, weights, loose)}, ${warp.format.tiny})`;
   const isWorthTrying = holds`${warp.reduce('max', blind)} > 0 && ${share} > ${shortestBlindStep}`;
   warp.when(isWorthTrying, () => {

@@ -16,7 +16,8 @@ export function typicalSizes(warp: Warp, start: Vector, { lower, upper }: Box): 
   const { huge } = warp.format;
   const own = lanewise`abs(clamp(${start}, ${lower}, ${upper}))`;
   const room = lanewise`${upper} < ${huge} && ${lower} > ${-huge} ? ${shareOfBox} * (${upper} - ${lower}) : 0`;
-  return lanewise`${own} > 0 ? clamp(${room}, ${own}, ${mostOverStart} * ${own}) : ${room} > 0 ? ${room} : 1`;
+  // A start such as 1e-300 stands for 0, and its inverse square would overflow.
+  return lanewise`${own} > ${huge ** -0.4} ? clamp(${room}, ${own}, ${mostOverStart} * ${own}) : ${room} > ${huge ** -0.4} ? ${room} : 1`;
 }
 
 /**

@@ -49,24 +49,25 @@ export function runsAway(warp: Warp, x: Vector, { lower, upper }: Box, trial: Ve
 }
 
 /**
- * The test that has no units, for a point that a full step has reached. A Newton step of each variable on its own
- * must change neither that variable nor the objective by much. Either half alone is fooled by a large offset, and
- * both by a flat valley, so they count only after a short step on a convex model, where `isVouched`.
+ * The test that has no units, made where `isWanted`. A Newton step of each variable on its own must change neither
+ * that variable nor the objective by much. Either half alone is fooled by a large offset, and both by a flat valley,
+ * so they count only after a short, full step on a convex model, where `isVouched`.
  */
-export function isSettled(
-  { warp, x, value, hessian, sizes }: State,
-  gradient: Vector,
-  isVouched: Bool,
-): Bool {
+export function isSettled(state: State, gradient: Vector, isWanted: Bool, isVouched: Bool): Bool {
+  const { warp, x, value, hessian, typical } = state;
   const { epsilon } = warp.format;
-  // Times its root of curvature, each quantity is in the unit of the objective's root.
-  const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);
-  const own = lanewise`${roots} * abs(${x})`;
-  const unseen = real`sqrt(${epsilon} * abs(${value}))`;
-  const vanished = lanewise`${vanishedShare} * ${roots} * ${sizes}`;
-  const settled = lanewise`min(${settledShare} * ${own}, ${unseen} + ${slopeRounding * epsilon} * ${own})`;
-  const excess = lanewise`abs(${gradient}) - ${roots} * ((${isVouched} ? ${settled} : 0) + ${vanished})`;
-  return holds`${warp.reduce('max', excess)} <= 0`;
+  const settled = warp.variable(false);
+  const nearZero = warp.reduce('max', lanewise`${gradient} != 0 && abs(${x}) <= ${epsilon} * ${typical} ? 1 : 0`);
+  warp.when(holds`${isWanted} && (${isVouched} || ${nearZero} > 0)`, () => {
+    // Times its root of curvature, each quantity is in the unit of the objective's root.
+    const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);
+    const own = lanewise`${roots} * abs(${x})`;
+    const unseen = real`sqrt(${epsilon} * abs(${value}))`;
+    const slight = lanewise`min(${settledShare} * ${own}, ${unseen} + ${slopeRounding * epsilon} * ${own})`;
+    const allowed = lanewise`(${isVouched} ? ${slight} : 0) + ${vanishedShare} * ${roots} * ${typical}`;
+    settled.set(holds`${warp.reduce('max', lanewise`abs(${gradient}) - ${roots} * ${allowed}`)} <= 0`);
+  });
+  return settled.get();
 }
 
 export interface Impasse {

@@ -69,12 +69,14 @@ export class Forecast {
 
   /**
    * How much the objective fell. Where the difference of two values is rounding error, the mean of the slopes
-   * at the two ends still tells, and it is believed when it agrees with the model.
+   * at the two ends still tells, and it is believed when it agrees with the model. `hidden` is the size of terms
+   * that may have cancelled without a trace, as those of 1 − cos x do at 0.
    */
-  actualReduction(difference: Real, x: Vector, trial: Vector, trialGradient: Vector): Real {
+  actualReduction(difference: Real, hidden: Real, x: Vector, trial: Vector, trialGradient: Vector): Real {
     const { warp, reduction } = this;
     const actual = warp.variable(difference);
-    warp.when(holds`${this.isLostInRounding(difference)} && ${this.isLostInRounding(reduction)}`, () => {
+    const rounding = real`${roundingUnits * warp.format.epsilon} * (${this.magnitude} + ${hidden})`;
+    warp.when(holds`${difference} == 0 || max(abs(${difference}), abs(${reduction})) <= ${rounding}`, () => {
       const estimate = real`-(${this.slope} + ${dot(warp, trialGradient, lanewise`${trial} - ${x}`)}) / 2`;
       actual.set(
         real`abs(${estimate} - ${reduction}) <= ${reduction} / 2 ? ${estimate} : min(${estimate}, ${difference})`,

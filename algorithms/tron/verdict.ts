@@ -1,8 +1,9 @@
 /** Lines 3 and 11 of Algorithm 1: evaluate the trial point, move there if it is good, and check convergence. */
 import { type Bool, holds, lanewise, real, type Vector } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
+import { weightedDot } from './geometry.js';
 import { checkedGradient, type Objective, storeHessian } from './objective.js';
-import { looseVariables } from './saddle.js';
+import { flatVariables, looseVariables } from './saddle.js';
 import type { State } from './state.js';
 import { statusCodes } from './status.js';
 import { farDistance, isSettled, maxNorm, projectedGradient, runsAway, statusAtImpasse } from './stopping.js';
@@ -27,6 +28,7 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
   const { gradient, usable } = checkedGradient(state, at);
   const actual = forecast.actualReduction(
     real`${usable} ? ${value} - ${at.value} : ${-huge}`,
+    weightedDot(warp, state.weights, state.typical, state.typical),
     x,
     trial,
     gradient,
@@ -55,11 +57,11 @@ function isVouched({ forecast, damping }: State, isStart: Bool): Bool {
   return holds`!${isStart} && ${damping.wasConvex} && ${forecast.length}^2 <= ${shortStep} * ${forecast.magnitude}`;
 }
 
-/** Whether a stationary point calls for a probe. The last model says nothing of a variable that rests on its bound without pressing. */
+/** Whether a stationary point calls for a probe. The last model says nothing of a variable that is flat, or rests on its bound without pressing. */
 function needsProbe(state: State, isStart: Bool): Bool {
   const { warp, box, x } = state;
   if (!state.leavesSaddles) return false;
-  const unproven = lanewise`${isVouched(state, isStart)} && ${box.lower} < ${x} && ${x} < ${box.upper} ? 0 : ${looseVariables(state)}`;
+  const unproven = lanewise`${isVouched(state, isStart)} && ${box.lower} < ${x} && ${x} < ${box.upper} && ${flatVariables(state)} == 0 ? 0 : ${looseVariables(state)}`;
   return holds`${warp.reduce('max', unproven)} > 0`;
 }
 
@@ -73,10 +75,8 @@ export function checkConvergence(state: State, { isStart, usable, accepted, proj
   const { warp, x, trial, value, hessian, forecast, status, options } = state;
   state.gradientNorm.set(maxNorm(warp, projected));
   const small = state.isWithinTolerance;
-  const settled = warp.variable(false);
-  warp.when(holds`${options.tolerance} < 0 && !${small} && ${accepted} && ${forecast.isFull}`, () =>
-    settled.set(isSettled(state, projected, isVouched(state, isStart))),
-  );
+  const isNew = holds`${options.tolerance} < 0 && ${accepted} && !${isStart} && !${small}`;
+  const settled = isSettled(state, projected, isNew, holds`${forecast.isFull} && ${isVouched(state, isStart)}`);
   const spent = holds`${state.iterations} >= ${options.maxIterations}`;
   const impasse = holds`!${accepted} && ${forecast.isLostInRounding(forecast.reduction)}`;
   const hopeless = holds`${isStart} && !${usable}`;
@@ -97,7 +97,7 @@ export function checkConvergence(state: State, { isStart, usable, accepted, proj
           }),
         ),
       );
-      state.endIf(settled.get(), 'converged');
+      state.endIf(settled, 'converged');
       const isNoise = holds`${status} == ${statusCodes.converged} && !${state.isProbing}`;
       warp.when(holds`${state.leavesSaddles} && ${isNoise}`, () => recordNoise(state, projected));
       const doubtful = needsProbe(state, isStart);

@@ -223,6 +223,25 @@ export const hardCases = [
     check: ({ x }) => near(x, [-0.75, 0], 1e-5),
   },
   {
+    kind: 'a path that leads to an inflection',
+    objective: '(x[0] - 2)^3',
+    start: [3],
+    lower: [0],
+    check: ({ x }) => near(x, [0], 0),
+  },
+  {
+    kind: 'terms that cancel at a minimum at 0',
+    objective: '2 - cos(x[0]) - exp(-x[1]^2)',
+    start: [1, 0.5],
+    check: ({ x }) => near(x, [0, 0], 1e-6),
+  },
+  {
+    kind: 'a start that stands for 0',
+    objective: '(x[0] - 5)^2 + (x[1] - 3)^2',
+    start: [1e-300, 1e-30],
+    check: ({ x }) => near(x, [5, 3], 1e-5),
+  },
+  {
     kind: 'infinite slope at a start on the bound',
     objective: 'x[0] - sqrt(x[0])',
     start: [0],
