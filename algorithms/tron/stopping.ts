@@ -57,7 +57,10 @@ export function isSettled(state: State, gradient: Vector, isWanted: Bool, isVouc
   const { warp, x, value, hessian, typical } = state;
   const { epsilon } = warp.format;
   const settled = warp.variable(false);
-  const nearZero = warp.reduce('max', lanewise`${gradient} != 0 && abs(${x}) <= ${epsilon} * ${typical} ? 1 : 0`);
+  const nearZero = warp.reduce(
+    'max',
+    lanewise`${gradient} != 0 && abs(${x}) <= ${epsilon} * ${typical} ? 1 : 0`,
+  );
   warp.when(holds`${isWanted} && (${isVouched} || ${nearZero} > 0)`, () => {
     // Times its root of curvature, each quantity is in the unit of the objective's root.
     const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);

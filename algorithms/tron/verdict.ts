@@ -76,7 +76,12 @@ export function checkConvergence(state: State, { isStart, usable, accepted, proj
   state.gradientNorm.set(maxNorm(warp, projected));
   const small = state.isWithinTolerance;
   const isNew = holds`${options.tolerance} < 0 && ${accepted} && !${isStart} && !${small}`;
-  const settled = isSettled(state, projected, isNew, holds`${forecast.isFull} && ${isVouched(state, isStart)}`);
+  const settled = isSettled(
+    state,
+    projected,
+    isNew,
+    holds`${forecast.isFull} && ${isVouched(state, isStart)}`,
+  );
   const spent = holds`${state.iterations} >= ${options.maxIterations}`;
   const impasse = holds`!${accepted} && ${forecast.isLostInRounding(forecast.reduction)}`;
   const hopeless = holds`${isStart} && !${usable}`;

@@ -47,13 +47,28 @@ test.skipIf(!published)(
   },
 );
 
-test.skipIf(!published).each(published ?? [{ name: 'Each problem in ../shared' }])('$name is solved in any units, with no option set', async (problem) => {
-  const n = problem.start.length;
-  const alike = (unit, scale) => ({ units: Array(n).fill(unit), scale });
-  const restatements = [alike(1, 1), alike(1, 1e-9), alike(1, 1e12), alike(1e7, 1), alike(1e-9, 1), ...seededUnits(n, 20, n, [8, 10])];
-  const minima = [...problem.minima, ...problem.otherLocalMinima];
-  for (const { value, status } of await solveRestated(problem, restatements, { backend: 'cpu', threads: 1 })) {
-    expect(status).toBe('converged');
-    expect(Math.min(...minima.map((minimum) => Math.abs(value - minimum) / Math.max(1, Math.abs(minimum))))).toBeLessThanOrEqual(1e-6);
-  }
-});
+test.skipIf(!published).each(published ?? [{ name: 'Each problem in ../shared' }])(
+  '$name is solved in any units, with no option set',
+  async (problem) => {
+    const n = problem.start.length;
+    const alike = (unit, scale) => ({ units: Array(n).fill(unit), scale });
+    const restatements = [
+      alike(1, 1),
+      alike(1, 1e-9),
+      alike(1, 1e12),
+      alike(1e7, 1),
+      alike(1e-9, 1),
+      ...seededUnits(n, 20, n, [8, 10]),
+    ];
+    const minima = [...problem.minima, ...problem.otherLocalMinima];
+    for (const { value, status } of await solveRestated(problem, restatements, {
+      backend: 'cpu',
+      threads: 1,
+    })) {
+      expect(status).toBe('converged');
+      expect(
+        Math.min(...minima.map((minimum) => Math.abs(value - minimum) / Math.max(1, Math.abs(minimum)))),
+      ).toBeLessThanOrEqual(1e-6);
+    }
+  },
+);

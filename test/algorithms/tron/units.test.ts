@@ -12,7 +12,11 @@ test('an explicit tolerance is still on the gradient, in its own units', async (
 
 test.each([1e-12, 1e12])('multistart finds the same minima in an objective times %d', async (scale) => {
   const objective = `${scale} * (((x[0] / 1e7)^2 + x[1] - 11)^2 + (x[0] / 1e7 + x[1]^2 - 7)^2)`;
-  const { minima, failures } = await multistart(objective, { lower: [-5e7, -5], upper: [5e7, 5], starts: 200 });
+  const { minima, failures } = await multistart(objective, {
+    lower: [-5e7, -5],
+    upper: [5e7, 5],
+    starts: 200,
+  });
   expect([minima.length, failures]).toEqual([4, 0]);
   for (const { value } of minima) expect(value / scale).toBeLessThan(1e-16);
 });

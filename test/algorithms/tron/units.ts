@@ -9,8 +9,12 @@ import { uniformFrom } from '../../../bench/support/common-models.js';
 export async function solveRestated({ objective, start, lower, upper }, restatements, options) {
   const n = start.length;
   const restated = `p[${n}] * (${objective.replace(/x\[(\d+)\]/g, '(x[$1] * p[$1])')})`;
-  const solver = await createSolver(defineProblem({ variables: n, parameters: n + 1, objective: restated }), options);
-  const rows = (row, absent) => restatements.map(({ units }) => units.map((unit, i) => (row[i] ?? absent) * unit));
+  const solver = await createSolver(
+    defineProblem({ variables: n, parameters: n + 1, objective: restated }),
+    options,
+  );
+  const rows = (row, absent) =>
+    restatements.map(({ units }) => units.map((unit, i) => (row[i] ?? absent) * unit));
   const result = await solver.solve({
     start: rows(start),
     lower: rows(lower, -Infinity),

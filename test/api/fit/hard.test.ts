@@ -15,25 +15,41 @@ const fitOne = async (model, batch, options) =>
 test.each(hardFits)('$name ($kind)', (hardFit) => checkHardFit(hardFit));
 
 test('the reference backend checks every index of the careful method', () =>
-  checkHardFit(hardFits.find(({ name }) => name === 'gauss-far'), { backend: 'reference' }));
+  checkHardFit(
+    hardFits.find(({ name }) => name === 'gauss-far'),
+    { backend: 'reference' },
+  ));
 
 describe('far from the origin', () => {
-  test.each([1.7e9, 1e11, -3e10])('a line on inputs near %d has the errors of the textbook', async (origin) => {
-    const [far, observed] = [x.map((at) => origin + 60 * at), noisy((at) => 20 + at, 0.1)];
-    const fit = await fitOne(line, { inputs: { x: far }, observed, start: [0, 0] });
-    const { parameters, errors, rss } = regression(far, observed);
-    expectClose([...fit.parameters, ...fit.standardErrors, fit.rss], [...parameters, ...errors, rss], 1e-5);
-    expect(fit.covariance[0][1] / errors[0] / errors[1]).toBeCloseTo(-Math.sign(origin), 4);
-  });
+  test.each([1.7e9, 1e11, -3e10])(
+    'a line on inputs near %d has the errors of the textbook',
+    async (origin) => {
+      const [far, observed] = [x.map((at) => origin + 60 * at), noisy((at) => 20 + at, 0.1)];
+      const fit = await fitOne(line, { inputs: { x: far }, observed, start: [0, 0] });
+      const { parameters, errors, rss } = regression(far, observed);
+      expectClose([...fit.parameters, ...fit.standardErrors, fit.rss], [...parameters, ...errors, rss], 1e-5);
+      expect(fit.covariance[0][1] / errors[0] / errors[1]).toBeCloseTo(-Math.sign(origin), 4);
+    },
+  );
 
-  test.each(['squares', 'poisson', 'huber'])('growth over years under %s is that from year 0', async (loss) => {
-    const fitter = await fitterFor(modelOf('a * exp(b * x)', 'a b'));
-    const batch = { observed: noisy((at) => 100 * Math.exp(0.16 * at), 5).map(Math.round), start: [1, 0.01] };
-    const near = (await fitter.fit({ ...batch, inputs: { x } }, { loss })).at(0);
-    const far = (await fitter.fit({ ...batch, inputs: { x: x.map((at) => 2000 + at) } }, { loss })).at(0);
-    expect(far.status).toBe('converged');
-    expectClose([far.parameters[1], far.standardErrors[1]], [near.parameters[1], near.standardErrors[1]], 2e-3);
-  });
+  test.each(['squares', 'poisson', 'huber'])(
+    'growth over years under %s is that from year 0',
+    async (loss) => {
+      const fitter = await fitterFor(modelOf('a * exp(b * x)', 'a b'));
+      const batch = {
+        observed: noisy((at) => 100 * Math.exp(0.16 * at), 5).map(Math.round),
+        start: [1, 0.01],
+      };
+      const near = (await fitter.fit({ ...batch, inputs: { x } }, { loss })).at(0);
+      const far = (await fitter.fit({ ...batch, inputs: { x: x.map((at) => 2000 + at) } }, { loss })).at(0);
+      expect(far.status).toBe('converged');
+      expectClose(
+        [far.parameters[1], far.standardErrors[1]],
+        [near.parameters[1], near.standardErrors[1]],
+        2e-3,
+      );
+    },
+  );
 });
 
 test("Brown and Dennis's large residuals take fewer than 83 iterations", async () => {
@@ -48,12 +64,21 @@ test("Brown and Dennis's large residuals take fewer than 83 iterations", async (
 describe('saddles are left', () => {
   test.each([
     ['two zeros on their bounds', 'a * (1 - exp(-k * x))', 'a k', [4, 0.5], { start: [0, 0], lower: 0 }],
-    ['two equal decays', 'a * exp(-x / s) + b * exp(-x / t)', 'a s b t', [5, 1, 2, 6], { start: [1, 2, 1, 2] }],
+    [
+      'two equal decays',
+      'a * exp(-x / s) + b * exp(-x / t)',
+      'a s b t',
+      [5, 1, 2, 6],
+      { start: [1, 2, 1, 2] },
+    ],
     ['a squared width at its bound', 'a / (1 + w^2 * x)', 'a w', [3, 2], { start: [1, 0], lower: { w: 0 } }],
     ['a step with no slope', 'x < t ? a : b', 'a b t', [1, 4, 3.2], { start: [0, 0, 0] }],
   ])('%s', async (_, formula, names, truth, batch) => {
     const model = defineModel(modelOf(formula, names));
-    const fit = await fitOne(modelOf(formula, names), { observed: x.map((at) => model.predict(truth, [at])), ...batch });
+    const fit = await fitOne(modelOf(formula, names), {
+      observed: x.map((at) => model.predict(truth, [at])),
+      ...batch,
+    });
     expect(fit.status).toBe('converged');
     expect(fit.rss).toBeLessThan(1e-20);
   });
@@ -87,7 +112,10 @@ describe('a true minimum with an open parameter converges', () => {
     ['t', 'a * exp(-x / t) + c', 'a t c', (at) => at / 10, { start: [1, 1, 1], lower: { a: 0 } }],
   ])('%s in %s', async (open, formula, names, curve, batch) => {
     const fit = await fitOne(modelOf(formula, names), { observed: noisy(curve, 0.01), ...batch });
-    expect([fit.status, fit.message]).toEqual(['converged', expect.stringMatching(`No standard error for ${open}:`)]);
+    expect([fit.status, fit.message]).toEqual([
+      'converged',
+      expect.stringMatching(`No standard error for ${open}:`),
+    ]);
   });
 });
 
