@@ -17,6 +17,7 @@ Ready models, which need no --start:
   decay              a * exp(-t / tau) + c
   doubleDecay        a1 * exp(-t / tau1) + a2 * exp(-t / tau2) + c
   blurredDecay       a, tau, t0, sigma and c: a decay from t0, through a Gaussian response, along t
+  convolvedDecay     a, tau and c: a decay through the measured response irf, along t
   logistic           bottom + (top - bottom) / (1 + (ec50 / dose)^hill)
   michaelisMenten    vmax * s / (km + s)
   gaussian           amplitude, center, sigma and offset, along x

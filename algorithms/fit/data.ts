@@ -35,7 +35,7 @@ export class FitData {
   private readonly singles: readonly Column[];
   private readonly own: readonly Column[];
   private readonly weights: Column | undefined;
-  private readonly longest: number;
+  readonly longest: number;
   /** In a selection: which fit of the whole batch each is. */
   private readonly origins: Int32Array | undefined;
 

@@ -162,8 +162,8 @@ export function internalsOf(model: Model): Internals {
 }
 
 function defineReady(ready: ReadyModel): Model {
-  const { parameters, inputs, formula } = ready;
-  const model = defineModel({ parameters, inputs, formula });
+  const { parameters, inputs, formula, curve } = ready;
+  const model = defineModel({ parameters, inputs, formula, curve });
   internals.set(model, { ...internalsOf(model), ready });
   return model;
 }

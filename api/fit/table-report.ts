@@ -1,6 +1,7 @@
 import { type FitLabels, plotFits, type PlottedFit } from '../../formats/plot/fits.js';
 import { formatCsv } from '../../formats/table/write.js';
 import { counted, fixed, rounded, type Table, textTable } from '../../formats/text/table.js';
+import { drawable } from './drawable.js';
 import type { Fit, Fits } from './fitter.js';
 import type { GroupedTable } from './table.js';
 
@@ -134,9 +135,12 @@ export class FitReport {
         return {
           title: `${groups[k] || titles.observed}${status === 'converged' ? '' : ` (${status})`}`,
           values: [...values, `rss = ${rounded(rss, 4)}`],
-          inputs: model.inputs.map((name) => inputs[name].subarray(...rows)),
           observed: observed.subarray(...rows),
-          predict: Number.isNaN(rss) ? undefined : (point) => model.predict(parameters, point),
+          ...drawable(
+            model,
+            Number.isNaN(rss) ? undefined : parameters,
+            model.inputs.map((name) => inputs[name].subarray(...rows)),
+          ),
         };
       });
     return { fits, labels: { ...titles, logInput: this.data.hasDoses } };

@@ -1,5 +1,5 @@
 /** The models that come with the package. */
-import { guessBlurredDecay, guessDecay, guessDoubleDecay } from './guesses/decays.js';
+import { guessBlurredDecay, guessConvolvedDecay, guessDecay, guessDoubleDecay } from './guesses/decays.js';
 import type { Guesser } from './guesses/match.js';
 import { guessGaussian, guessLorentzian, guessRotatedSpot, guessSpot, guessVoigt } from './guesses/peaks.js';
 import { guessDoseResponse, guessMichaelisMenten } from './guesses/saturation.js';
@@ -8,7 +8,8 @@ import { guessDoseResponse, guessMichaelisMenten } from './guesses/saturation.js
 export interface ReadyModel {
   readonly parameters: readonly string[];
   readonly inputs: readonly string[];
-  readonly formula: string;
+  readonly formula?: string;
+  readonly curve?: string;
   readonly guesser: Guesser;
   /** The levels that the curve tends to. They are not negative for counts, and a model with one can be flat. */
   readonly backgrounds: readonly string[];
@@ -18,11 +19,13 @@ export interface ReadyModel {
   readonly places?: readonly string[];
   /** Each amplitude where the first input is 0, with its time constant. */
   readonly decays?: readonly (readonly [string, string])[];
-  /** What to say where the first input is negative, if it cannot be. */
-  readonly ifNegative?: string;
+  /** Why a fit with these inputs cannot be tried, if so. */
+  readonly faultOf?: (...inputs: Float64Array[]) => string | false;
   /** Flat data are a usual finding, so even a fit that converges is tested for it. */
   readonly isOftenFlat?: boolean;
 }
+
+const hasNegative = (values: Float64Array): boolean => values.some((value) => value < 0);
 
 export const readyModels = {
   decay: {
@@ -57,13 +60,34 @@ export const readyModels = {
     widths: ['tau', 'sigma'],
     places: ['t0'],
   },
+  convolvedDecay: {
+    parameters: ['a', 'tau', 'c'],
+    inputs: ['t', 'irf'],
+    // The trapezium rule, as a recurrence.
+    curve: `
+      let area = 0;
+      for (let i = 1; i < t.length; i++) area += (t[i] - t[i - 1]) * (irf[i] + irf[i - 1]);
+      const y = new Float64Array(t.length);
+      for (let i = 1; i < t.length; i++) {
+        const step = t[i] - t[i - 1];
+        y[i] = (y[i - 1] + step * irf[i - 1]) * exp(step * (-1 / tau)) + step * irf[i];
+      }
+      y.map((value) => value * (a / area) + c)`,
+    guesser: guessConvolvedDecay,
+    backgrounds: ['c'],
+    widths: ['tau'],
+    faultOf: (t) =>
+      t.some((time, k) => time < t[k - 1]) &&
+      'The times are out of order, and a convolution needs them to rise. Sort the points by t.',
+  },
   logistic: {
     parameters: ['bottom', 'top', 'ec50', 'hill'],
     inputs: ['dose'],
     formula: 'dose == 0 ? (hill > 0 ? bottom : top) : bottom + (top - bottom) / (1 + (dose / ec50)^-hill)',
     guesser: guessDoseResponse,
     backgrounds: ['bottom', 'top'],
-    ifNegative:
+    faultOf: (dose) =>
+      hasNegative(dose) &&
       'A dose is negative. This model takes the doses themselves: if these are logarithms, give 10^dose.',
     isOftenFlat: true,
   },
@@ -74,7 +98,8 @@ export const readyModels = {
     guesser: guessMichaelisMenten,
     backgrounds: [],
     widths: ['km'],
-    ifNegative:
+    faultOf: (s) =>
+      hasNegative(s) &&
       'A concentration is negative. This model takes the concentrations themselves, not their logarithms.',
   },
   gaussian: {

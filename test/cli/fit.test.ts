@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { models } from '../../api/entries/index.js';
 import { expectRefusal, workspace } from './command.js';
 import { expectClose, range } from '../api/fit/support.js';
 
@@ -121,4 +122,13 @@ test('a ready model is found in any case, and says which curves are flat', () =>
   expect(withTable(`dose,y\n${wells.join('\n')}\n`).fit('--model', 'logistic', '--y', 'y').stderr).toMatch(
     /is flat/,
   );
+});
+
+test('a decay with a measured response is fitted and drawn', () => {
+  const inputs = { t: range(30), irf: range(30, (k) => Math.max(0, 3 - Math.abs(k - 4))) };
+  const lines = models.convolvedDecay.curve([50, 6, 2], inputs).map((y, k) => `${k},${inputs.irf[k]},${y}`);
+  const { fit, read } = withTable(`t,irf,y\n${lines.join('\n')}\n`);
+  const { stdout } = fit('--model', 'convolvedDecay', '--y', 'y', '--json', '--plot', 'fit.svg');
+  expectClose(Object.values(JSON.parse(stdout)[0].parameters), [50, 6, 2], 1e-6);
+  expect(read('fit.svg')).toContain('tau = 6');
 });

@@ -14,13 +14,18 @@ import { ColumnReader } from './reader.js';
 
 export type { Outcome };
 
-function withNegativeInput({ data }: GivenBatch): number[] {
-  const reader = new ColumnReader(data, 0);
-  const hasNegative = (fit: number): boolean => reader.of(fit).some((value) => value < 0);
-  const fits: number[] = [];
-  if (data.count === 0 || (reader.isShared && !hasNegative(0))) return fits;
-  for (let fit = 0; fit < data.count; fit++) if (hasNegative(fit)) fits.push(fit);
-  return fits;
+/** The fits whose inputs the model cannot take, and why. */
+function faultsOf({ inputs, faultOf }: ReadyModel, data: FitData): Map<number, string> {
+  const faults = new Map<number, string>();
+  if (!faultOf) return faults;
+  const readers = inputs.map((_, column) => new ColumnReader(data, column));
+  const areShared = readers.every(({ isShared }) => isShared);
+  for (let fit = 0; fit < data.count; fit++) {
+    const fault = faultOf(...readers.map((reader) => reader.of(fit)));
+    if (fault) faults.set(fit, fault);
+    else if (areShared) break;
+  }
+  return faults;
 }
 
 /** Widths, and the backgrounds of counts, have a lower bound of 0 unless the user's bounds or start say otherwise. */
@@ -53,7 +58,7 @@ export class ReadyFits {
   private readonly isRobust: boolean;
   private readonly shift: Shift;
   private readonly flatness: Flatness | undefined;
-  private readonly negative: readonly number[];
+  private readonly faults: ReadonlyMap<number, string>;
 
   constructor(
     private readonly model: ReadyModel,
@@ -65,9 +70,9 @@ export class ReadyFits {
     const n = model.parameters.length;
     const shift = (this.shift = new Shift(model, given));
     const data = shift.data();
-    this.negative = model.ifNegative ? withNegativeInput(given) : [];
+    this.faults = faultsOf(model, given.data);
     let start = shift.rows(given.start);
-    if (start.some(Number.isNaN) || shift.decays.length > 0 || this.negative.length > 0)
+    if (start.some(Number.isNaN) || shift.decays.length > 0 || this.faults.size > 0)
       start = this.withGuesses(everyRow(start, n, data.count), data);
     this.batch = { data, start, lower: shift.rows(given.lower), upper: shift.rows(given.upper) };
     if (model.backgrounds.length > 0) this.flatness = new Flatness(model, data, n - given.fixed.length);
@@ -93,7 +98,7 @@ export class ReadyFits {
       if ((testsAll || !isSound) && flatness?.isFlat(fit, fitted.rss[fit])) outcome.markFlat(fit, isSound);
       else this.refuseIfLost(outcome, fit, lost);
     }
-    for (const fit of this.negative) outcome.refuse(fit, model.ifNegative!);
+    for (const [fit, message] of this.faults) outcome.refuse(fit, message);
     return outcome;
   }
 
@@ -109,7 +114,7 @@ export class ReadyFits {
       if (shift.decays.length > 0) shift.moveAmplitudes(rows, fit, start);
     }
     // A start of NaN keeps the fit from being tried.
-    for (const fit of this.negative) rows[fit * n] = NaN;
+    for (const fit of this.faults.keys()) rows[fit * n] = NaN;
     return rows;
   }
 

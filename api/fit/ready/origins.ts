@@ -16,6 +16,7 @@ const mostOrders = 3;
 type Origins = Float64Array | undefined;
 
 function findOrigins(data: FitData, column: number, isDecay: boolean): Origins {
+  if (data.arrangement.single[column]) return undefined;
   const reader = new ColumnReader(data, column);
   const count = reader.isShared ? Math.min(1, data.count) : data.count;
   let origins: Origins;

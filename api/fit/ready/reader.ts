@@ -11,7 +11,9 @@ export class ColumnReader {
     private readonly data: FitData,
     private readonly column: number,
   ) {
-    this.isShared = data.arrangement.shared[column];
+    // Fits whose points depend on one another share their inputs even where they lack different observations.
+    const { shared, dependent } = data.arrangement;
+    this.isShared = shared[column] && (!dependent || data.points.every((points) => points === data.longest));
   }
 
   /** The next call overwrites it. */

@@ -106,3 +106,26 @@ export const guessBlurredDecay: Guesser = (t) => {
     return match.share;
   };
 };
+
+/** Where the points that show the response are left out, as in a fit of the tail, it is taken to come at the first. */
+export const guessConvolvedDecay: Guesser = (t, irf) => {
+  const taus = timeConstants(t, new Extent().measure(t), 2.5);
+  const pulses = irf.map((height, k) => height * ((t[k + 1] ?? t[k]) - (t[k - 1] ?? t[k])));
+  if (!pulses.some((pulse) => pulse > 0)) pulses[0] = 1;
+  const area = pulses.reduce((sum, pulse) => sum + pulse, 0);
+  const shapes = taus.map((tau) => {
+    let earlier = 0;
+    return (k: number): number => {
+      const carried = k > 0 ? earlier * Math.exp((t[k - 1] - t[k]) / tau) : 0;
+      earlier = carried + pulses[k] / area;
+      return k > 0 ? (carried + earlier) / 2 : 0;
+    };
+  });
+  const table = new ShapeTable(Float64Array.from(t.keys()), shapes);
+  return (observed, start) => {
+    start[1] = taus[table.match(observed)];
+    start[0] = table.gain;
+    start[2] = table.offset;
+    return table.share;
+  };
+};

@@ -37,6 +37,10 @@ const cases = {
     { t: shuffled(range(32, (k) => k * 4e-10)) },
     (unit) => [unit * (1 + uniform()), (1 + 3 * uniform()) * 1e-9, (2 + uniform()) * 1e-9, 5e-10, 0.1 * unit],
   ],
+  convolvedDecay: [
+    { t: range(40, (k) => k / 4), irf: range(40, (k) => 900 * Math.exp(-((k / 4 - 2) ** 2) * 4)) },
+    (unit) => [unit * (1 + uniform()), 0.5 + 3 * uniform(), 0.1 * unit],
+  ],
   michaelisMenten: [
     { s: [0, 1, 2, 5, 10, 20, 50, 100] },
     (unit) => [unit * (1 + uniform()), 50 ** uniform()],
@@ -70,7 +74,6 @@ const cases = {
 test.each(Object.keys(models))('from its own guess, %s does as well as from the truth', async (name) => {
   const [inputs, draw] = cases[name];
   const fitter = await fitterFor(models[name]);
-  const columns = Object.values(inputs);
   for (const [loss, unit] of [
     ['squares', 1e-9],
     ['squares', 1e9],
@@ -78,14 +81,7 @@ test.each(Object.keys(models))('from its own guess, %s does as well as from the 
   ]) {
     const truths = range(30, () => draw(unit));
     const observed = truths
-      .flatMap((truth) =>
-        columns[0].map((_, k) =>
-          models[name].predict(
-            truth,
-            columns.map((column) => column[k]),
-          ),
-        ),
-      )
+      .flatMap((truth) => models[name].curve(truth, inputs))
       .map((mean) => (loss === 'poisson' ? poisson(mean) : mean + 0.03 * unit * normal()));
     const guessed = await fitter.fit({ inputs, observed }, { loss });
     expect(guessed.failed).toEqual([]);
@@ -129,6 +125,21 @@ test('blurredDecay is a decay convolved with a Gaussian, and is finite far from 
     times.map((t) => c + sum(ages.map((age) => a * Math.exp(-age / tau) * bell(t - t0 - age))) / 1000),
     1e-6,
   );
+});
+
+test('convolvedDecay agrees with blurredDecay, keeps the response where points are missing, and needs order', async () => {
+  const t = range(400, (k) => k / 40);
+  const irf = t.map((time) => 77 * Math.exp(-(((time - 2) / 0.3) ** 2) / 2));
+  const whole = models.blurredDecay.curve([5, 1.5, 2, 0.3, 1], { t });
+  const tail = whole.map((value, k) => (k < 140 ? NaN : value));
+  const fitter = await fitterFor(models.convolvedDecay);
+  const fits = await fitter.fit({ inputs: { t, irf }, observed: [whole, tail, whole] });
+  for (const { parameters } of fits) expectClose(parameters, [5, 1.5, 1], 1e-3);
+  const backwards = await fitter.fit({ inputs: { t: t.toReversed(), irf }, observed: whole });
+  expect(backwards.at(0)).toMatchObject({
+    status: 'invalid-input',
+    message: expect.stringContaining('Sort'),
+  });
 });
 
 test('a guess fills only what the start leaves out, and copes with missing and flat data', async () => {
