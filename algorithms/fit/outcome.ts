@@ -31,8 +31,6 @@ const faultMessages: Readonly<Record<number, string>> = {
   [faults.infinite]: 'An observed value is infinite. Give NaN for a missing one.',
   [tooSmall]: 'The observed values are too small to square in this precision. Rescale them, or use f64.',
   [tooFew]: 'There are fewer points than parameters to fit. Fix a parameter, or use a simpler model.',
-  [cancelling]:
-    'Parameters have grown until their terms cancel, and precision is lost. Start closer, add bounds, centre the inputs, or use a simpler model.',
 };
 
 /** How large a term may be: an open one against the data, and any against the residuals or else the data. */
@@ -90,8 +88,10 @@ export class FitOutcome {
     const lost = named(spreadCodes.plateau);
     if (status === 'stalled' && lost)
       return `The fit is on a plateau, where a change of ${lost} has next to no effect. Start ${lost} where the curve responds, bound or fix it, or use a simpler model.`;
-    if (status !== 'converged') return faultMessages[this.faults[fit]] ?? statusMessages[status];
     const open = named(spreadCodes.undetermined, spreadCodes.switchedOff, spreadCodes.dead);
+    if (this.faults[fit] === cancelling)
+      return `Parameters have grown until their terms cancel, and precision is lost${open && ` in ${open}`}. Start closer, add bounds, centre the inputs, or use a simpler model.`;
+    if (status !== 'converged') return faultMessages[this.faults[fit]] ?? statusMessages[status];
     const held = named(spreadCodes.atBound, spreadCodes.deadAtBound);
     const notes = [
       open &&

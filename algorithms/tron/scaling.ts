@@ -1,5 +1,5 @@
 /** The sizes and weights of the variables, which make the method blind to their units and to the objective's. */
-import { holds, lanewise, real, type Vector, type Warp } from '../../core/index.js';
+import { holds, lanewise, real, type Real, type Vector, type Warp } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
 import type { Box } from './geometry.js';
 import type { State } from './state.js';
@@ -46,4 +46,14 @@ export function updateWeights(state: State, sizes: Vector, gradient: Vector): Ve
     copy(lanewise`${weights} > ${tiny} ? ${weights} : ${unknown}`, weights);
   });
   return weights;
+}
+
+/** A scale for the objective where its value is near 0: the least that a variable adds by moving its typical size. */
+export function leastWorth({ warp, typical }: State, curvature: Vector): Real {
+  const { huge } = warp.format;
+  const least = warp.reduce(
+    'min',
+    lanewise`${curvature} > 0 ? ${curvature} * ${typical} * ${typical} : ${huge}`,
+  );
+  return real`${least} < ${huge} ? ${least} : 0`;
 }

@@ -5,6 +5,7 @@
 import { type Bool, holds, lanewise, real, type Real } from '../../core/index.js';
 import { dot, product } from '../linear/blas.js';
 import { weightedDot } from './geometry.js';
+import { leastWorth } from './scaling.js';
 import type { State } from './state.js';
 
 /** A valley has this many times less curvature than its variables have on their own. */
@@ -16,8 +17,8 @@ const [mostHiddenShare, roundingOfValue] = [1e-4, 1000];
 
 /** The trial point is that of a probe, which leads along the flattest directions. `curvature` is its sᵀAs. */
 export function mayHideDescent(state: State, curvature: Real): Bool {
-  const { warp, x, trial, value, hessian, noise, damping, typical } = state;
-  const { epsilon, tiny, huge } = warp.format;
+  const { warp, x, trial, value, hessian, noise, damping } = state;
+  const { epsilon, tiny } = warp.format;
   const diagonal = warp.vector((lane) => real`abs(${hessian.at(lane, lane)})`);
   const s = lanewise`${trial} - ${x}`;
   const apart = weightedDot(warp, diagonal, s, s);
@@ -26,11 +27,6 @@ export function mayHideDescent(state: State, curvature: Real): Bool {
 
   // A slope g on a curvature c leads down by about g² / c. A Hessian that could not be factored may have no c at all.
   const hidden = real`min(${noise}^2 * (${damping.wasConvex} ? ${flatness} : ${1 / epsilon}), abs(${value}))`;
-  // A value near 0 says nothing of the objective's scale. The least that a variable can add to it does.
-  const least = warp.reduce(
-    'min',
-    lanewise`${diagonal} > 0 ? ${diagonal} * ${typical} * ${typical} : ${huge}`,
-  );
-  const harmless = real`${mostHiddenShare} * max(abs(${value}), ${least}) + ${roundingOfValue} * ${noise}^2`;
+  const harmless = real`${mostHiddenShare} * max(abs(${value}), ${leastWorth(state, diagonal)}) + ${roundingOfValue} * ${noise}^2`;
   return holds`${flatness} > ${leastFlatness} && ${cancels} && ${hidden} > ${harmless}`;
 }

@@ -1,9 +1,9 @@
 /** Lines 3 and 11 of Algorithm 1: evaluate the trial point, move there if it is good, and check convergence. */
 import { type Bool, holds, lanewise, real, type Vector } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
-import { weightedDot } from './geometry.js';
 import { checkedGradient, type Objective, storeHessian } from './objective.js';
 import { flatVariables, looseVariables } from './saddle.js';
+import { leastWorth } from './scaling.js';
 import type { State } from './state.js';
 import { statusCodes } from './status.js';
 import { farDistance, isSettled, maxNorm, projectedGradient, runsAway, statusAtImpasse } from './stopping.js';
@@ -28,7 +28,7 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
   const { gradient, usable } = checkedGradient(state, at);
   const actual = forecast.actualReduction(
     real`${usable} ? ${value} - ${at.value} : ${-huge}`,
-    weightedDot(warp, state.weights, state.typical, state.typical),
+    leastWorth(state, state.weights),
     x,
     trial,
     gradient,
