@@ -124,7 +124,8 @@ export class Sharing<T extends Prepared, O extends Output> {
     this.output = place(solved, problems, job.count, this.output);
     this.assistedBy = this.joined!.gpu;
     this.used += problems.length;
-    options.onProgress?.({ done: (this.done += problems.length), count: job.count });
+    this.done += problems.length;
+    options.onProgress?.({ done: this.done, count: job.count });
   }
 
   /** Lets the GPU join once it is ready, and drops it if the batch falls behind the CPU's pace alone. */

@@ -30,6 +30,7 @@ async function timeShare({
   feeding = 0,
   misleads,
   batches = 1,
+  isWatched = false,
   precision,
 }) {
   const cost = (1000 * seconds) / count;
@@ -39,8 +40,10 @@ async function timeShare({
     variables: 1,
     start: new Float64Array(1),
     isFragile: () => false,
-    async solve({ info }, _options, { problems = span(0, count), start } = {}) {
+    async solve({ info }, options, { problems = span(0, count), start } = {}) {
       const { length } = problems;
+      if (length === 0) throw new Error('A slice is empty.');
+      if (info.name === 'cpu') options.onProgress?.({ done: length, count: length });
       const isGpu = info.name === 'gpu';
       if (isGpu) stolen += length * cost * feeding;
       const debt = isGpu ? 0 : stolen;
@@ -60,11 +63,15 @@ async function timeShare({
   let share;
   for (let batch = 0; batch < batches; batch++) {
     const [began, reports] = [performance.now(), []];
-    const solving = engine.solve(job, { maxIterations: 500, onProgress: ({ done }) => reports.push(done) });
+    const solving = engine.solve(job, {
+      maxIterations: 500,
+      onProgress: isWatched ? ({ done }) => reports.push(done) : undefined,
+    });
     void solving.then(() => (share = (performance.now() - began) / (1000 * seconds)));
     await vi.runAllTimersAsync();
     expect((await solving).output.x.every((x, problem) => x === problem)).toBe(true);
     expect(reports).toEqual(reports.toSorted((a, b) => a - b));
+    expect(reports.at(-1)).toBe(isWatched ? count : undefined);
   }
   await engine.dispose();
   return { share, compiles };
@@ -92,6 +99,10 @@ test('a GPU ten times faster leaves the CPU little but the finish', async () => 
 test('in f32 there is nothing to finish, and a GPU as fast as the CPU nearly halves the time', async () => {
   expect((await timeShare({ speed: 10, precision: 'f32' })).share).toBeLessThan(0.25);
   expect((await timeShare({ speed: 1, precision: 'f32' })).share).toBeLessThan(0.6);
+});
+
+test('progress only rises, and reaches the count', async () => {
+  for (const speed of [0.1, 10]) await timeShare({ speed, isWatched: true });
 });
 
 test('brief batches start no GPU', async () => {
