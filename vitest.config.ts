@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { releaseDefinition } from './scripts/release.js';
 
@@ -11,8 +12,10 @@ export default defineConfig({
   test: {
     // headless-gl cannot load in a worker thread.
     pool: 'forks',
+    // Vitest would leave one core idle, which is half of a small machine.
+    maxWorkers: Math.min(availableParallelism(), 8),
     // A guard against hangs, not a measure of speed: software drivers on a busy machine are slow.
-    testTimeout: 300_000,
+    testTimeout: 600_000,
     hookTimeout: 300_000,
     projects: [
       {

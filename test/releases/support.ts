@@ -18,8 +18,8 @@ export function oldProject() {
   return folder;
 }
 
-/** These describe the path to an answer, or are not unique. */
-const mayChange = /^(seconds|milliseconds|iterations|newtonSteps|message|label|mu[A-Z].*)$/;
+/** These describe the path to an answer or the machine, or are not unique. */
+const mayChange = /^(seconds|milliseconds|iterations|newtonSteps|message|device|label|mu[A-Z].*)$/;
 
 /** Fields may have been added since. All the old ones are there, with the same values to about three digits. */
 export function expectToCover(today, then, path = '') {

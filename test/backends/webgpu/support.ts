@@ -3,7 +3,7 @@ import { comparison } from '../../../conformance/agreement.js';
 import { Scatter } from '../../../conformance/random.js';
 import { defineBuffer, holds, lanewise, real } from '../../../core/index.js';
 
-/** SwiftShader takes seconds to compile a solver, so the whole matrix of configurations runs only on request. */
+/** SwiftShader takes seconds to compile a solver, so even the sweeps take every hard case and grid only on request. */
 export const everything = process.env.WEBGPU_TESTS === 'all';
 
 export const bowl = { variables: 1, parameters: 1, objective: '(x[0] - p[0])^2' };

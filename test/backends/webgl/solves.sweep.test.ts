@@ -3,9 +3,9 @@ import { minimize } from '../../../api/entries/index.js';
 import { solveOpf } from '../../../api/entries/opf.js';
 import { nineBusGrid } from '../../../problems/acopf/grids/nine-bus.js';
 import { checkHardCase, hardCases } from '../../support/hard-cases.js';
-import { describeWebgl, everything } from './support.js';
+import { describeWebgl } from './support.js';
 
-for (const precision of everything ? ['f32', 'f32x2'] : ['f32']) {
+for (const precision of ['f32', 'f32x2']) {
   describeWebgl(`hard cases on WebGL in ${precision}`, () => {
     test.each(hardCases)('$kind', (hardCase) =>
       checkHardCase(minimize, hardCase, { backend: 'webgl', precision }),

@@ -1,0 +1,3 @@
+import { testEveryLayout } from './every-layout.js';
+
+testEveryLayout('f32');
