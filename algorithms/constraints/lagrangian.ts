@@ -81,7 +81,7 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
   // A product with 0 keeps a NaN, so that restoring stays where the objective is defined.
   const share = real`${state.isRestoring} ? 0 : 1`;
   const isFresh = holds`${state.effort} < ${hopefulSteps}`;
-  const isSettled = warp.variable(holds`${state.probing} > 0`);
+  const isFirst = warp.variable(true);
 
   return (x) => {
     const objective = problem.objective(x);
@@ -94,21 +94,28 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
       ({ isActive, estimate }, i) =>
         real`${isActive} ? (${multipliers[i]} + ${estimate}) / 2 * ${excess[i]} : ${floors[i]}`,
     );
-    // Through a variable, the estimates are constants to `hessianOf`.
+    const atStart = isFirst.get();
+    isFirst.set(false);
+    sample.before.forEach((before, i) => before.set(real`${atStart} ? ${excess[i]} : ${before}`));
     const pull = combined(
       jacobian,
-      forces.map(({ estimate }) => warp.variable(estimate).get()),
+      forces.map(({ estimate }) => estimate),
     );
+    const isSettled = holds`${atStart} && ${state.probing} > 0`;
     // Where the tests have passed, TRON is shown no slope but what presses on a bound, and so it probes.
     const gradient = pull.map((part, j) => {
       const slope = real`times(${share}, ${objective.gradient[j]}) + ${part}`;
       const isFree = holds`${slope} > 0 ? ${x[j]} > ${box.lower.at(j)} : ${x[j]} < ${box.upper.at(j)}`;
       return real`${isSettled} && ${isFree} ? 0 : ${slope}`;
     });
-    isSettled.set(false);
 
     const hessian = (): Real[][] => {
-      const [own, bent] = [objective.hessian(), hessianOf(pull, x)];
+      // Through a variable, the estimates are constants to `hessianOf`.
+      const estimates = excess.map((c, i) => {
+        const foreseen = real`${atStart} ? ${c} - ${state.drifts[i]} : ${c}`;
+        return warp.variable(forceOf(relations[i], multipliers[i], penalties[i], foreseen).estimate).get();
+      });
+      const [own, bent] = [objective.hessian(), hessianOf(combined(jacobian, estimates), x)];
       // An inequality with room and a multiplier is about to bind. This curvature lands the step on it, and not far past.
       const weights = forces.map(
         ({ isActive }, i) =>

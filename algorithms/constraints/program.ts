@@ -10,6 +10,7 @@ import {
   lanewise,
   real,
   type Real,
+  type Vector,
   type Warp,
 } from '../../core/index.js';
 import { findingsBuffer } from '../batch/findings.js';
@@ -20,10 +21,13 @@ import { maxNorm } from '../tron/stopping.js';
 import { mostIterations, tron } from '../tron/tron.js';
 import { lagrangian } from './lagrangian.js';
 import { assess } from './optimality.js';
-import { type ConstrainedProblem, largest, type Relation } from './problem.js';
-import { Sample } from './sample.js';
+import { type ConstrainedProblem, largest, type Relation, sum } from './problem.js';
+import { type Parts, Sample } from './sample.js';
 import { phases, State } from './state.js';
 import { steer } from './steer.js';
+
+/** A model that was convex this share of each variable's length away vouches for a point. */
+const shortStep = 1e-3;
 
 /** Between y and the rate at which the least value rises with the constraint's right-hand side. */
 function turned(relation: Relation, multiplier: Real): Real {
@@ -34,6 +38,26 @@ function firstMultipliers(warp: Warp, relations: readonly Relation[]): Real[] {
   return warp.loadRow(defineBuffer('multipliers', relations.length)).map((given, i) => {
     const y = turned(relations[i], real`isFinite(${given}) ? ${given} : 0`);
     return relations[i] === '==' ? y : real`max(${y}, 0)`;
+  });
+}
+
+/** By the trapezoid rule, the change of c is the mean of what the slopes at the two ends foresee. */
+function noteDrifts(
+  state: State,
+  { before, isLinear }: Sample,
+  parts: Parts,
+  step: Vector,
+  moved: Bool,
+): void {
+  const s = step.elements();
+  const isNew = holds`${moved} && ${state.phase} == ${phases.optimizing}`;
+  state.drifts.forEach((drift, i) => {
+    if (isLinear) return drift.set(0);
+    const along = sum(parts.jacobian[i].map((slope, j) => real`${slope} * ${s[j]}`));
+    const unforeseen = real`${along} - (${parts.excess[i]} - ${before[i]})`;
+    drift.set(
+      real`${isNew} && isFinite(${unforeseen}) ? ${unforeseen} : !${moved} && ${state.probing} > 0 ? ${drift} : 0`,
+    );
   });
 }
 
@@ -62,15 +86,20 @@ function solve(warp: Warp, problem: ConstrainedProblem, resuming: Bool): void {
       resume: state.checkpoint,
       typical: lanewise`${state.lengths} > 0 ? ${state.lengths} : 1`,
     });
-    const moved = holds`${maxNorm(warp, lanewise`${result.x} - ${state.x}`)} > 0`;
+    const step = lanewise`${result.x} - ${state.x}`;
+    const moved = holds`${maxNorm(warp, step)} > 0`;
     copy(result.x, state.x);
     state.checkpoint = result;
 
     const parts = sample.read();
-    const point = assess(state, relations, parts, tolerance);
+    noteDrifts(state, sample, parts, step, moved);
+    const halted = holds`${state.phase} != ${phases.measuring} && (${result.status} == ${statusCodes.converged} || ${result.status} == ${statusCodes.stalled})`;
+    const isShort = holds`${warp.reduce('max', lanewise`abs(${step}) - ${shortStep} * ${state.lengths}`)} <= 0`;
+    const vouched = holds`${moved} && ${isShort} && ${result.wasConvex}`;
+    const point = assess(state, relations, parts, tolerance, halted);
     steer(
       state,
-      { status: result.status, moved, parts, point },
+      { status: result.status, moved, halted, vouched, parts, point },
       { maxIterations, isLinear: sample.isLinear },
     );
     warp.when(state.hasEnded, () => {

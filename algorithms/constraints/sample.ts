@@ -20,11 +20,14 @@ export class Sample {
   isLinear = false;
   private readonly cells: Variable[];
   private readonly cellOf = new Map<Real, Variable>();
+  /** c where this run of TRON began. */
+  readonly before: readonly Variable[];
   private kept: Parts | undefined;
 
   constructor(warp: Warp, constraints: number) {
     // The sparsity is not known yet. Cells that go unused cost nothing.
     const most = 1 + 4 * warp.lanes + constraints * (2 + warp.lanes);
+    this.before = Array.from({ length: constraints }, () => warp.variable(0));
     this.cells = Array.from({ length: most }, () => warp.variable(0));
   }
 

@@ -30,6 +30,8 @@ export class State {
   readonly probing: Variable;
   /** y, for constraints written as c = 0 or c ≤ 0. */
   readonly multipliers: readonly Variable[];
+  /** The part of each c that the last step's linear model did not foresee. Multipliers are estimated without it, since ρ would magnify it. */
+  readonly drifts: readonly Variable[];
   /** ρ, which has no units. */
   readonly penalty: Variable;
   /** The typical size of each variable and of the objective, and one over that of each constraint. */
@@ -64,6 +66,7 @@ export class State {
     this.status = warp.variable(statusCodes.running);
     [this.iterations, this.phase, this.probing] = [scalar(), scalar(phases.measuring), scalar()];
     [this.multipliers, this.units] = [multipliers.map((y) => scalar(y)), multipliers.map(() => scalar())];
+    this.drifts = multipliers.map(() => scalar());
     [this.penalty, this.height, this.lengths] = [scalar(), scalar(), vector()];
     [this.anchor, this.anchorViolation, this.leash] = [vector(), scalar(), scalar()];
     [this.age, this.effort, this.record] = [scalar(), scalar(), scalar()];
@@ -115,6 +118,13 @@ export class State {
     for (const variable of Object.values(this.inner)) variable.set(0);
     this.inner.radius.set(radius);
     copy(lanewise`0 * ${this.weights}`, this.weights);
+  }
+
+  /** Goes to another point, of which nothing is known. */
+  moveTo(point: Vector): void {
+    copy(point, this.x);
+    for (const drift of this.drifts) drift.set(0);
+    this.restartTron(0);
   }
 
   /** How many numbers a paused solve needs besides x. */

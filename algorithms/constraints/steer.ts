@@ -9,8 +9,8 @@ import type { Parts } from './sample.js';
 import { rescale } from './scales.js';
 import { phases, type State } from './state.js';
 
-/** Birgin and Martínez's (2014): the penalty grows tenfold unless a subproblem cuts the violation enough. */
-const [firstPenalty, growth, enough] = [10, 10, 0.25];
+/** The penalty grows tenfold unless a subproblem cuts the violation enough. */
+const [firstPenalty, growth, enough] = [20, 10, 0.25];
 /** A subproblem this short could bear a stiffer penalty, which speeds up the multipliers. One this long may have too stiff a one. */
 const [quick, slow] = [2, 8];
 /** The first leash, and the scaled violation under which a penalty may be eased. */
@@ -23,6 +23,10 @@ const restored = 1e-2;
 export interface Outcome {
   readonly status: Real;
   readonly moved: Bool;
+  /** Whether TRON can do no more for this function. */
+  readonly halted: Bool;
+  /** Whether the step showed the function to be convex here, so that no probe is needed. */
+  readonly vouched: Bool;
   readonly parts: Parts;
   readonly point: Assessment;
 }
@@ -42,12 +46,11 @@ function setIf(condition: Bool, variable: Variable, value: Real): void {
 }
 
 /** The things that can have happened. Of `strayed`, `fled`, `solved`, `recovered` and `stale`, at most one has. */
-function eventsOf(state: State, { status, moved, point }: Outcome) {
+function eventsOf(state: State, { status, moved, halted, vouched, point }: Outcome) {
   const { warp, x, lengths, phase, record } = state;
   const isFirst = holds`${phase} == ${phases.measuring}`;
   const [isRestoring, isOptimizing] = [state.isRestoring, holds`${phase} == ${phases.optimizing}`];
-  const [violation, gap] = [scaled(state, point.violations), scaled(state, point.gaps)];
-  const halted = holds`!${isFirst} && (${status} == ${statusCodes.converged} || ${status} == ${statusCodes.stalled})`;
+  const [violation, gap] = [scaled(state, point.violations), point.gap];
   const ranAway = holds`${status} == ${statusCodes.unbounded}`;
   const exhausted = holds`${halted} || ${point.isStationary}`;
   const improved = holds`${gap} < ${enough} * ${record}`;
@@ -80,7 +83,7 @@ function eventsOf(state: State, { status, moved, point }: Outcome) {
     strayed,
     solved,
     recovered,
-    confirmed: holds`${wasProbing} && !${moved} && ${halted}`,
+    confirmed: holds`(${wasProbing} && !${moved} && ${halted}) || (${passes} && ${vouched} && ${point.isFirm})`,
     setBack: holds`${halted} && !${settled} && !${recovered} && !${point.isNearlyStationary}`,
     stale: holds`${goesOn} && !${solved} && (${outgrown} || ${escaped} || ${state.age} >= ${slow})`,
   };
@@ -94,18 +97,16 @@ function tryElsewhere(state: State, events: Events): void {
   const isFirstTry = holds`${phase} == ${phases.restoring}`;
   const next = lanewise`${isFirstTry} ? ${start} : ${anchor}`;
   copy(x, anchor);
-  copy(next, x);
+  state.moveTo(next);
   record.set(events.violation);
   phase.set(real`${phase} + 1`);
   state.probing.set(0);
-  state.restartTron(0);
 }
 
 function retreat(state: State): void {
-  copy(state.anchor, state.x);
+  state.moveTo(state.anchor);
   state.penalty.set(real`${state.penalty} * ${growth}`);
   for (const count of [state.age, state.effort]) count.set(0);
-  state.restartTron(0);
 }
 
 function nextPenalty(state: State, events: Events, point: Assessment): Real {
@@ -132,6 +133,8 @@ function renew(state: State, events: Events, { parts, point }: Outcome): void {
   state.multipliers.forEach((y, i) =>
     y.set(real`${restores} ? 0 : ${solved} ? ${point.estimates[i]} : ${y}`),
   );
+  // The new multipliers are the best estimates there are, so the next Hessian is made with them as they stand.
+  state.drifts.forEach((drift, i) => drift.set(real`${solved} && !${restores} ? ${parts.excess[i]} : 0`));
   leash.set(real`${isFirst} ? ${firstLeash} : ${recovered} ? ${leash} / ${growth} : ${leash}`);
 
   const stiffness = real`${penalty} * ${height}`;
@@ -147,7 +150,9 @@ function renew(state: State, events: Events, { parts, point }: Outcome): void {
 
   // The trust region keeps its extent in x, and has room for the step that closes the gaps.
   const { radius } = state.checkpoint;
-  const needed = sum(state.penalties().map((rho, i) => real`${rho} * ${point.gaps[i]}^2`));
+  const needed = sum(
+    state.penalties().map((rho, i) => real`${rho} * max(${point.gaps[i]}, ${point.violations[i]})^2`),
+  );
   const kept = real`max(${radius} * sqrt(${penalty} * ${height} / ${stiffness}), ${growth} * sqrt(${needed}))`;
   const isFresh = holds`${isFirst} || ${events.halted} || ${recovered} || ${restores} || ${radius} == 0`;
   state.restartTron(real`${isFresh} ? 0 : min(${kept}, ${Math.sqrt(warp.format.huge)})`);
@@ -161,7 +166,7 @@ export function steer(state: State, outcome: Outcome, course: Course): void {
   const events = eventsOf(state, outcome);
   const { isFirst, confirmed, settled } = events;
 
-  iterations.set(real`${iterations} + (${isFirst} || ${confirmed} ? 0 : 1)`);
+  iterations.set(real`${iterations} + (${isFirst} || (${confirmed} && !${outcome.moved}) ? 0 : 1)`);
   setIf(
     holds`${events.setBack} && (${isRestoring} || ${outcome.point.isNearlyFeasible})`,
     setbacks,

@@ -85,7 +85,7 @@ test.each([
   [['1e-9 * (x - 1)', '1e-9 * (x - 2)', 'y - 1'], [0, 0], false],
   [['x - 1', 'x - 1.000001', 'y'], [1e6, 1], false],
 ])('the residuals %j from %j have a root: %s', async (residuals, [x, y], root) => {
-  const solution = await minimize({ residuals, tolerance: 0, start: { x, y }, ...oneThread });
+  const solution = await minimize({ residuals, start: { x, y }, ...oneThread });
   expect(solution).toMatchObject({ status: 'converged', root });
   expect(solution.message).toContain(root ? 'is a root' : 'not a root');
 });
