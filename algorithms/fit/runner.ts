@@ -4,7 +4,8 @@ import { type NumberFormat, numberFormats } from '../../core/ir/precision.js';
 import { statusCodes } from '../tron/status.js';
 import { assessmentBuffer, assessmentColumns, doubts } from './assessment.js';
 import { allFits, emptyOutput, type FitBatch, type FitOutput, type FitSettings } from './batch.js';
-import { type Attempt, Rescue } from './careful/rescue.js';
+import { type Attempt, HardFits } from './careful/hard-fits.js';
+import { rescue } from './careful/rescue.js';
 import type { Numbers } from './data.js';
 import { type Linearity, linearityOf } from './linearity.js';
 import type { Predict } from './normal-equations.js';
@@ -126,7 +127,8 @@ export class FitRunner {
     const run = (attempts: readonly Attempt[]): Promise<FitOutput> =>
       this.attempt(batch, attempts, settings, thresholds);
     const { linearity, format } = this;
-    if (hard.length > 0) await new Rescue(batch, output, { linearity, format, maxIterations, run }).run(hard);
+    if (hard.length > 0)
+      await rescue(new HardFits(batch, output, { linearity, format, maxIterations, run }), hard);
     if (fits.length > 0) onProgress?.({ done: fits.length, count: fits.length });
   }
 
@@ -164,7 +166,10 @@ export class FitRunner {
       return rows;
     };
     const [lower, upper] = [batch.lower, batch.upper].map((rows) =>
-      rows.length === n ? rows : rowsOf(({ fit }) => rows.subarray(fit * n, (fit + 1) * n)),
+      rowsOf(({ fit, start, pinned }) => {
+        const own = rows.length === n ? rows : rows.subarray(fit * n, (fit + 1) * n);
+        return pinned ? Array.from(own, (bound, k) => (pinned.includes(k) ? start[k] : bound)) : own;
+      }),
     );
     const data = batch.data.select(Int32Array.from(attempts, ({ fit }) => fit));
     const output = emptyOutput(attempts.length, n);

@@ -90,6 +90,19 @@ describe('saddles are left', () => {
   });
 });
 
+test('a minimum on a kink converges, with the other parameters at their best', async () => {
+  // The point at 5 lies low, so the bend is best exactly there.
+  const observed = x.map((at) => 1 + 2 * Math.max(0, at - 5) - (at === 5 ? 1 : 0));
+  const fit = await fitOne(modelOf('a + b * max(0, x - t)', 'a b t'), { observed, start: [0, 1, 3.3] });
+  const { parameters, rss } = regression(
+    x.map((at) => Math.max(0, at - 5)),
+    observed,
+  );
+  expect(fit.status).toBe('converged');
+  expectClose([...fit.parameters, fit.rss], [...parameters, 5, rss], 1e-5);
+  expect(fit.iterations).toBeLessThan(100);
+});
+
 describe('a plateau is named', () => {
   test.each([
     ['k', 'v * x / (k + x)', 'v k', (at) => at + 0.01 * at * at, { start: [1, 1], lower: 0 }],

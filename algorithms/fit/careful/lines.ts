@@ -4,18 +4,7 @@
  */
 import type { NumberFormat } from '../../../core/ir/precision.js';
 import type { Numbers } from '../data.js';
-
-/** A parameter as a fit left it. */
-export interface Standing {
-  readonly index: number;
-  readonly value: number;
-  readonly start: number;
-  readonly size: number;
-  readonly lower: number;
-  readonly upper: number;
-  /** How far it must move to match the residuals, if that is known, and otherwise 0. */
-  readonly reach: number;
-}
+import type { Standing } from './hard-fits.js';
 
 /** Parameters that move together, and their values at each rung. The first rungs are in fours: ±δ and ±2δ. */
 export interface Line {
