@@ -19,8 +19,8 @@ import { type NormalEquations, normalEquations, type Predict } from './normal-eq
 import type { Observations } from './observations.js';
 import { scaledFactor } from './scaled-factor.js';
 
-/** With this share, a nonlinear parameter moves by no more than about its size. */
-const restraint = 0.25;
+/** With this share, a nonlinear parameter moves by not much more than its size. */
+const restraint = 0.1;
 
 export interface FitObjectiveOptions {
   readonly predict: Predict;

@@ -39,7 +39,7 @@ export async function settleKinks(
   mostIterations: number,
 ): Promise<void> {
   const { means, output } = hard;
-  if (failed.length === 0) return;
+  if (failed.length === 0 || means.linearity.piecewise.length === 0) return;
   const troughs = await troughsOf(
     hard,
     failed,

@@ -22,10 +22,15 @@ function doubtfulOf(hard: HardFits, fit: number): Standing[] {
   const isExact =
     hard.cell(fit, assessmentColumns.rss) <= (exactUnits * format.epsilon) ** 2 * hard.batch.data.sizes[fit];
   if (isExact || hard.output.statusCodes[fit] === statusCodes['iteration-limit']) return [];
+  // A fit that has failed may be running away towards 0, where the size of its start would hide that.
+  const hasFailed = hard.output.statusCodes[fit] !== statusCodes.converged;
   return hard.standings(fit).filter(({ index, value, size, reach }) => {
     const spread = hard.spread(fit, index);
     const isOpen = spread === spreadCodes.undetermined || spread <= spreadCodes.dead;
-    return !linearity.linear[index] && (isOpen || reach > mostReach * Math.max(Math.abs(value), size));
+    return (
+      !linearity.linear[index] &&
+      (isOpen || reach > mostReach * Math.max(Math.abs(value), hasFailed ? 0 : size))
+    );
   });
 }
 

@@ -6,12 +6,11 @@ import { markPlateau, probePlateaus } from './plateaus.js';
 
 /** A fit that still finds a way down after so many is sliding away for good. */
 const mostRounds = 6;
-/** A model that can have kinks is looked at after so many iterations, in case it zigzags on one. */
-const burst = 20;
+/** A fit is looked at after so many iterations, in case it zigzags on a kink or has stopped gaining. */
+const burst = 25;
 
 function attemptOf(hard: HardFits, fit: number, start: readonly number[]): Attempt {
-  const most = hard.means.linearity.piecewise.length > 0 ? burst : Infinity;
-  return { fit, start, allowance: Math.min(hard.iterationsLeft(fit), most) };
+  return { fit, start, allowance: Math.min(hard.iterationsLeft(fit), burst) };
 }
 
 async function goOn(hard: HardFits, attempts: readonly Attempt[]): Promise<void> {
@@ -34,19 +33,25 @@ async function goOnOrBeginAgain(hard: HardFits, fits: readonly number[]): Promis
 }
 
 async function finishBursts(hard: HardFits, fits: readonly number[]): Promise<void> {
-  const { x, statusCodes: codes, iterations } = hard.output;
+  const { x, value, statusCodes: codes } = hard.output;
   const isPaused = (fit: number): boolean => codes[fit] === statusCodes['iteration-limit'];
-  while (fits.length > 0 && hard.means.linearity.piecewise.length > 0) {
+  const leastGain = Math.cbrt(hard.means.format.epsilon);
+  while (fits.length > 0) {
     await settleKinks(
       hard,
       fits.filter((fit) => isPaused(fit) || codes[fit] === statusCodes.stalled),
       burst,
     );
-    fits = fits.filter((fit) => isPaused(fit) && iterations[fit] < hard.means.maxIterations);
+    fits = fits.filter((fit) => isPaused(fit) && hard.iterationsLeft(fit) > 0);
+    const before = fits.map((fit) => value[fit]);
     await goOn(
       hard,
       fits.map((fit) => attemptOf(hard, fit, hard.row(x, fit))),
     );
+    fits.forEach((fit, k) => {
+      const isStuck = hard.iterationsLeft(fit) > 0 && !(value[fit] < before[k] * (1 - leastGain));
+      if (isPaused(fit) && isStuck) codes[fit] = statusCodes.stalled;
+    });
   }
 }
 
