@@ -51,6 +51,8 @@ interface Read {
 const spreadTitle =
   /^(s\.?d\.?|s\.?e\.?m?|sigma|σ|std|st ?dev|err(or)?|uncertainty)($|[\s_([])|[\s_](sd|sem?|std|err)$/i;
 
+const groupTitle = /^(well|sample|group|subject|compound|condition|treatment)[ _]?(id|name)?$/i;
+
 function refuseAny(
   table: DataTable,
   { place, values }: Read,
@@ -121,6 +123,35 @@ function sentinelNotes(table: DataTable, reads: readonly Read[]): string[] {
   const mark = table.texts(found.place)[row];
   return [
     `${table.where(row, found.place)}: ${mark} is read as a number. If it marks a missing value, add --missing=${mark}.`,
+  ];
+}
+
+/** A row of means need not say so. */
+function meanNotes(table: DataTable, reads: readonly Read[]): string[] {
+  const last = table.length - 1;
+  const isMean = ({ values }: Read): boolean => {
+    const above = values.subarray(0, last).filter(Number.isFinite);
+    const mean = above.reduce((sum, value) => sum + value, 0) / above.length;
+    return (
+      above.some((value) => value !== above[0]) && Math.abs(values[last] - mean) <= 2e-3 * Math.abs(mean)
+    );
+  };
+  if (last < 3 || reads.length < 2 || !reads.every(isMean)) return [];
+  return [
+    `${table.where(last, reads[0].place)} and its inputs are the means of those before them, and are read as data. Remove them if they are a summary.`,
+  ];
+}
+
+/** Without `--group`, the rows of several wells would make one curve. */
+function poolingNotes(table: DataTable, taken: ReadonlySet<number>): string[] {
+  const place = table.titles.findIndex((title, k) => {
+    if (taken.has(k) || !groupTitle.test(title)) return false;
+    const names = new Set(table.texts(k).filter(Boolean)).size;
+    return names > 1 && 3 * names <= table.length;
+  });
+  if (place < 0) return [];
+  return [
+    `The column ${quoted(table.titles[place])} has several names, and all their rows are fitted together. For a fit of each, add --group.`,
   ];
 }
 
@@ -235,6 +266,8 @@ function groupTable(
           encodingNotes(table, place, isOneColumn ? [] : series.map(({ name }) => name)),
         ),
       ),
+      ...(grouping.length === 0 ? poolingNotes(table, taken) : []),
+      ...meanNotes(table, uses[0]),
       ...gapNotes(table, uses),
       ...sentinelNotes(table, observed),
     ],

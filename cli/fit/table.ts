@@ -18,6 +18,7 @@ export function tableParser(flags: FitFlags): (bytes: Uint8Array) => Promise<Gro
   const read = tableReader({
     ...flags,
     ...modelRequest(flags),
+    missing: flags.missing ?? [],
     areCounts: flags.loss === 'poisson',
     decimal: flags.decimal && (flags.decimal === 'point' ? '.' : ','),
   });

@@ -62,6 +62,8 @@ export class Body {
     private readonly delimiter: string,
     private readonly hasHeader: boolean,
     private readonly options: BodyOptions,
+    /** The row above the header. */
+    private readonly above: readonly string[] = [],
   ) {}
 
   take(raw: readonly string[], number: number, fault?: string): void {
@@ -113,6 +115,10 @@ export class Body {
     this.titles = this.hasHeader ? titlesOf(cells, this.delimiter) : cells.map(() => '');
     // A title that was merged over several columns leaves empty cells after it.
     if (isSeries) for (let place = cells.length; place < length; place++) this.titles.push('');
+    // Of a header in two rows, a title may be merged over both.
+    const isUpperRow = isSeries && this.hasHeader && this.above.filter(Boolean).length > 1;
+    for (let place = 0; isUpperRow && this.titles[place] === ''; place++)
+      if (isWord(this.above[place])) this.titles[place] = this.above[place];
     if (this.titles.length > mostColumns)
       throw new InputError(
         `Row ${number} has ${this.titles.length} columns, and a table may have ${mostColumns}.`,
@@ -145,7 +151,7 @@ export class Body {
   /** A name such as #1 or #A is judged later, against the other names. */
   private skipsComment({ cells, number }: Row): boolean {
     if (!isCommentMark(cells[0])) return false;
-    const isApart = /^(#+|%|\/\/)(\s|$)/.test(cells[0]);
+    const isApart = /^(\/\/|(#+|[%;!])(\s|$))/.test(cells[0]);
     const fits = cells.length <= this.titles.length && (cells.length > 1 || /^#\w+$/.test(cells[0]));
     if (!isApart && !this.keys.includes(0) && fits && (!this.options.isSeries || cells.some(isValue)))
       return false;

@@ -20,6 +20,7 @@ export function readByRows(source: Rows, start: number): Contents {
   let [from, to, last] = [0, 0, 0];
   let end: { number: number; label: string } | undefined;
   let nextTable: number | undefined;
+  let [hasTail, hasUntimed] = [false, false];
 
   source.each(start, (raw, number, fault) => {
     if (fault && !end) throw new InputError(`Row ${number}, ${fault}.`);
@@ -29,13 +30,18 @@ export function readByRows(source: Rows, start: number): Contents {
     last = number;
     if (titles.length === 0) {
       to = cells.findLastIndex(isValue) + 1;
-      from = cells.slice(0, to).findLastIndex(isWord) + 1 || Math.max(1, cells.findIndex(isValue));
+      // A well may take two cells, as A and 1.
+      const labelCells = isWord(cells[2]) && wellOf(cells[0] + cells[1]) ? 2 : 1;
+      from = Math.max(
+        1,
+        cells.findIndex((cell, place) => place >= labelCells && isValue(cell)),
+      );
       if (from >= to)
         throw new InputError(
           `Row ${number} has no numbers after its name, so it cannot start a table with a row for each series.`,
         );
-      if (to < cells.length)
-        notes.push(`Left out column ${to + 1} (${quoted(cells[to])}) and those after it.`);
+      hasTail = to < cells.length;
+      if (hasTail) notes.push(`Left out column ${to + 1} (${quoted(cells[to])}) and those after it.`);
     }
     const label = rowLabel(cells.slice(0, from));
     const values = Array.from({ length: to - from }, (_, place) => cells[from + place] ?? '');
@@ -59,7 +65,7 @@ export function readByRows(source: Rows, start: number): Contents {
     )
       return void (end = { number, label: firstFilled(cells) });
 
-    const isPast = cells.length > to && !notes[0]?.startsWith('Left out column') && source.delimiter !== '';
+    const isPast = cells.length > to && !hasTail && source.delimiter !== '';
     if (
       (isPast && isValue(cells[to]) && !isSummaryLabel(label)) ||
       (source.delimiter === ' ' && cells.length < to)
@@ -69,6 +75,10 @@ export function readByRows(source: Rows, start: number): Contents {
       );
     if (titles.length * values.length >= mostCells)
       throw new InputError(`Row ${number}: a table may have ${mostCells} cells. Split the file.`);
+    if (from > 1 && !hasUntimed && isValue(cells[from - 1]) && !wellOf(cells[0] + cells[1])) {
+      hasUntimed = true;
+      notes.push(`Left out column ${from}, which has no number in row ${titleRows[0]}.`);
+    }
     titles.push(label);
     titleRows.push(number);
     columns.push(values);

@@ -26,7 +26,7 @@ export function isWord(cell: string | undefined): boolean {
 
 /** Whether a row's first cell starts with a sign of comments. A name such as #1 does too. */
 export function isCommentMark(cell: string = ''): boolean {
-  return /^(#|%|\/\/)/.test(cell) && (/^#+$/.test(cell) || !hasNoValue(cell));
+  return /^(#|%|\/\/|[;!]\s)/.test(cell) && (/^#+$/.test(cell) || !hasNoValue(cell));
 }
 
 export function withoutTrailingBlanks(cells: readonly string[]): readonly string[] {
@@ -40,7 +40,7 @@ export function firstFilled(cells: readonly string[]): string {
 const statistics =
   'means?|averages?|avg|medians?|s\\.?d\\.?|st\\.? ?dev|std\\.?( ?dev)?|standard (deviation|error)|s\\.?e\\.?m\\.?|%? ?cv|mittelwert|moyenne|promedio';
 const summaryWord = new RegExp(`(^|[\\s_(])(${statistics})($|[\\s_:(%])`, 'i');
-const summaryAlone = /^((grand |sub)?totals?|sum(me)?|min(imum)?|max(imum)?|count):?$/i;
+const summaryAlone = /^((grand |sub)?totals?|sum(me)?|min(imum)?|max(imum)?|count|n):?$/i;
 
 /** A label such as "Mean", "SD (n=3)" or "Total". Standards are numbered, as "Std 1". */
 export function isSummaryLabel(cell: string): boolean {

@@ -9,6 +9,8 @@ export interface NumberFormat {
   /** Empty for a sheet, whose numbers are certain. */
   readonly delimiter: string;
   readonly decimal?: DecimalMark;
+  /** Whether the user can name more marks of a missing value. */
+  readonly takesMarks: boolean;
   /** The marks that the whole table proves. */
   marksInTable(): ReadonlySet<DecimalMark>;
 }
@@ -63,7 +65,7 @@ function decimalMark(column: Column, index: number, format: NumberFormat): Decim
   return mark;
 }
 
-function whyNoNumber(cell: string): string {
+function whyNoNumber(cell: string, { takesMarks }: NumberFormat): string {
   if (isStamp(cell))
     return 'is a time or a date, where a number is needed. If a spreadsheet made it one, format the column as numbers and type it again';
   if (/^[+-]?(inf(inity)?|∞)$/i.test(cell)) return 'is infinite. Write NA to leave it out';
@@ -72,6 +74,7 @@ function whyNoNumber(cell: string): string {
   if (/±|\+\/?-/.test(cell)) return 'is two numbers. Give the value and its error a column each';
   if (/^[+-]?[\d.,]+$/.test(cell)) return 'is not a number: its points and commas fit no way of writing one';
   if (/^[+-]?[\d.,]*\d/.test(cell)) return 'is not a number. Remove the text after its digits';
+  if (takesMarks) return `is not a number. If it marks a missing value, add --missing ${quoted(cell)}`;
   return 'is not a number. Leave a cell empty, or write NA, where a value is missing';
 }
 
@@ -95,7 +98,9 @@ export function readNumbers(column: Column, format: NumberFormat): Float64Array 
     if (value !== undefined) return value;
     throw column.error(
       index,
-      provenMark(readings) ? `is not a number with the decimal mark "${mark}"` : whyNoNumber(cells[index]),
+      provenMark(readings)
+        ? `is not a number with the decimal mark "${mark}"`
+        : whyNoNumber(cells[index], format),
     );
   };
 
@@ -107,11 +112,13 @@ export function readNumbers(column: Column, format: NumberFormat): Float64Array 
     }
     const quantity = quick.test(cell) ? undefined : splitQuantity(cell);
     values[index] = read(index, quantity?.number ?? cell);
+    // 0 is the same in any unit, and must not choose the column's.
+    if (values[index] === 0) continue;
     if (quantity) {
       const factor = conversion(quantity.unit, (unit ??= quantity.unit));
       if (factor === undefined) throw column.error(index, `is in another unit than the ${unit} above it`);
       values[index] *= factor;
-    } else if (values[index] !== 0) firstBare ??= index;
+    } else firstBare ??= index;
     if (Math.abs(values[index]) === Infinity) throw column.error(index, 'is too large');
   }
   if (unit !== undefined && firstBare !== undefined) {

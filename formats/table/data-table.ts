@@ -117,7 +117,8 @@ export class DataTable {
   }
 
   unit(column: number): string {
-    const first = this.texts(column).find((cell) => !this.isGap(cell) && cell !== '0') ?? '';
+    const first =
+      this.texts(column).find((cell) => !this.isGap(cell) && !/^0([.,]0*)?(?![\d.,])/.test(cell)) ?? '';
     const written = (this.contents.units[column] ?? '')
       .replace(/^[([](.*)[)\]]$/, '$1')
       .replace(/^[-–—]$/, '');
@@ -160,6 +161,7 @@ export class DataTable {
     return readNumbers(this.column(column), {
       delimiter: this.delimiter,
       decimal: this.options.decimal,
+      takesMarks: this.options.missing !== undefined,
       marksInTable,
     });
   }

@@ -150,7 +150,8 @@ class Survey {
       line >= 0 && this.titles(line).length === this.rows[first].length && this.titles(line).some(isWord);
     let line = first - 1;
     while (line >= 0 && this.rows[line].length === 0) line--;
-    if (!fits(line)) return undefined;
+    // A comment that has none of the names is only a comment.
+    if (!fits(line) || isCommentMark(this.rows[line][0])) return undefined;
     const isPlain = (above: number): boolean =>
       this.values[above] === 0 && !isCommentMark(this.rows[above][0]);
     return fits(line - 1) && isPlain(line) && isPlain(line - 1) ? line - 1 : line;

@@ -13,9 +13,9 @@ const unmeasured = new RegExp(
     // A spreadsheet's errors, in any language, and a column too narrow for its number.
     '#[\\p{L}/¡¿_ ]{2,16}0?[!?]|#(nv|n/[bdv]|sat|low|err(or)?)|#{2,}|err:\\d+',
     // Past a limit of detection.
-    '[<>≤≥].{1,24}|b?[lu]?l?o[dq]|b[dq]l|blq|n[./]?[dmq]\\.?|not (detected|determined|measured)',
+    '[<>≤≥][^<>]{1,24}|b?[lu]?l?o[dq]|b[dq]l|blq|n[./]?[dmq]\\.?|not (detected|determined|measured)|(below|above) [\\w ]{2,20}',
     // Readers' marks for a well that saturated, failed or was masked.
-    'over(flow)?|ovrflw|under(flow)?|sat(urated)?\\.?|invalid|error|masked|undetermined|no ?c[tq]|range\\?',
+    'over(flow)?|ovrflw|under(flow)?|sat(urated)?\\.?|low|empty|invalid|error|masked|undetermined|no ?c[tq]|range\\?',
     '\\*[\\d.,]+\\*|[-–—?*.]+',
   ].join('|')})$`,
   'iu',

@@ -68,7 +68,7 @@ function from(rows: Rows, start: number): Rows {
 
 function contentsOf(rows: Rows, { start, form }: Layout, options: TableOptions): Contents {
   if (form === 'rows') return readByRows(rows, start);
-  const body = new Body(rows.delimiter, form === 'columns', options);
+  const body = new Body(rows.delimiter, form === 'columns', options, rows.sample[start - 1]);
   rows.each(start, (cells, number, fault) => body.take(cells, number, fault));
   return screen(body.finish(), options.isSeries ?? false);
 }

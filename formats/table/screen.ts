@@ -1,5 +1,5 @@
 /** Leaves out rows that have the shape of data and are none: those commented out, and means and totals. */
-import { isSummaryLabel, isValue } from './cells.js';
+import { isCommentMark, isSummaryLabel, isValue } from './cells.js';
 import type { Contents } from './data-table.js';
 import { quoted } from './names.js';
 import { hasNoValue } from './numbers.js';
@@ -11,7 +11,7 @@ interface Verdict {
   readonly areKept?: boolean;
 }
 
-/** Labels stand at the left of a table. */
+/** Labels stand at the left of a table, or in its last column. */
 const labelColumns = 4;
 
 function rowsWith(cells: readonly string[], names: readonly string[]): number[] {
@@ -21,9 +21,9 @@ function rowsWith(cells: readonly string[], names: readonly string[]): number[] 
 
 /** Samples are numbered #1 and #2, so such a name is a comment only beside 1 or 2. */
 function commentedOut(cells: readonly string[], names: ReadonlySet<string>): Verdict[] {
-  const marked = [...names].filter((name) => name.startsWith('#') && !hasNoValue(name));
-  if (marked.length === names.size) return [];
-  const isComment = (name: string): boolean => !/^#\d+\w?$/.test(name) || names.has(name.slice(1));
+  const marked = [...names].filter((name) => isCommentMark(name));
+  if (cells.every(isCommentMark)) return [];
+  const isComment = (name: string): boolean => /^#(?!\d+\w?$)/.test(name) || names.has(name.slice(1));
   return [{ rows: rowsWith(cells, marked.filter(isComment)), remark: 'as commented out' }];
 }
 
@@ -38,15 +38,18 @@ function summaries(cells: readonly string[], names: ReadonlySet<string>, isKey: 
   const labels = new Set([...names].filter(isSummaryLabel));
   if (labels.size === 0) return [];
   const others = cells.filter((cell) => cell !== '' && !labels.has(cell));
-  const runs = standInRuns(others) ? new Set(others).size : 1;
+  const runs = standInRuns(others) ? Math.max(1, new Set(others).size) : 1;
+  const lastOther = cells.findLastIndex((cell) => !labels.has(cell));
   return [...labels].slice(0, 1000).map((label) => {
     const rows = rowsWith(cells, [label]);
-    const standAlone = rows.every((row) => cells[row + 1] !== label && cells[row + 1] !== '');
-    if (isKey || (others.length > 0 && standAlone && rows.length <= runs))
+    const isMean = /mean|average|avg/i.test(label);
+    const standAlone = rows.every((row) => row > 0 && cells[row + 1] !== label && cells[row + 1] !== '');
+    const closesRuns = isMean || rows[0] > lastOther || (rows.length === runs && runs < others.length);
+    if (isKey || (standAlone && rows.length <= runs && closesRuns))
       return { rows, remark: 'as a summary of other rows. To keep it, give it another name' };
-    const isMean = /mean|average|avg/i.test(label) && others.length > 0;
+    const isDoubtful = isMean ? lastOther >= 0 : rows.length === 1 && cells.length > 1;
     return {
-      rows: isMean ? rows : [],
+      rows: isDoubtful ? rows : [],
       remark: 'may be a summary of other rows, and is read as data',
       areKept: true,
     };
@@ -71,7 +74,8 @@ export function screen(contents: Contents, isSeries: boolean): Contents {
   const { columns, places } = contents;
   const dropped = new Set<number>();
   const notes: string[] = [];
-  columns.slice(0, isSeries ? labelColumns : 1).forEach((cells, column) => {
+  columns.forEach((cells, column) => {
+    if (isSeries ? column >= labelColumns && column < columns.length - 1 : column > 0) return;
     // Columns of numbers are long, and seldom hold a word.
     const names = new Set(cells.filter((cell) => /^[^\d+-]/.test(cell)));
     const holdsValues = isValue(cells.find((cell) => !hasNoValue(cell)));

@@ -39,7 +39,7 @@ describeWith(chromium, "the playground's fit of a table", () => {
     async (tab) => {
       const page = await open(tab);
       await page.setViewportSize({ width: 360, height: 640 });
-      const picture = await page.locator(`#${tab}-view :is(canvas, svg)`).first().boundingBox();
+      const picture = await page.locator(`#${tab}-view :is(canvas, svg):visible`).first().boundingBox();
       expect(picture.y + picture.height).toBeLessThan(640);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
       const collisions = await page.$$eval(`#${tab}-view svg`, (charts) =>

@@ -40,6 +40,7 @@ describe('the kept files', () => {
     ['units-row.csv', {}, { '': decay() }, /Row 2 .* units[^]*t is in min/],
     ['footer.csv', {}, { '': decay() }, /row 11, "End Time: 10:32"/],
     ['no-header.dat', { y: ['2'], input: '1' }, { '': decay() }, /^$/],
+    ['no-header.dat', {}, { '': decay() }, /t is column 1/],
     ['times.csv', {}, { '': decay(60) }, /seconds since 0:00:00/],
     ['dates.csv', {}, { '': decay() }, /days since 2024-03-01/],
     ['percent.csv', {}, { '': decay(1, 1 / 51) }, /^$/],
@@ -85,6 +86,7 @@ test.each([
   ['results below', `${wide}\nWell,Max V,R2\n1,2,3\n`, {}, wells(), /--header 11/],
   ['a plate of results', `${wide}\nResults\n,1,2,3,4\nA,5,6,7,8\n`, {}, wells(), /Results/],
   ['sample names under the wells', wide.replace('\n', '\n,control,drug\n'), {}, wells(), /Row 2/],
+  ['a header in two rows', wide.replace('t,', 'Time,control,\n,'), { y: ['A1,A2'], input: 'Time' }, wells()],
   [
     'two reads',
     `Date\t3/1/2024\nTime\t10:32:11 AM\n\n${kinetic('600')}${kinetic('GFP')}`,
@@ -203,6 +205,7 @@ test.each([
   [['3/1/2024 11:00 PM', '3/13/2024 11:00 PM'], { timeUnit: 'd' }, [0, 12], /2024-03-01 23:00/],
   [['1/3/2024', '2/3/2024'], { dates: 'dmy', timeOrigin: '2024-02-29' }, [1, 2], /days/],
   [['1-Mar-24', 'March 3, 2024', 'Mon 4 Mar 2024'], {}, [0, 2, 3], /days/],
+  [['0 h', '0 h 5 min'], {}, [0, 5], /t is in min/],
   [['30 s', '2 min', '1 h 5 min'], {}, [30, 120, 3900], /t is in s/],
   [['0', '10 nM', '1,5 µM'], {}, [0, 10, expect.closeTo(1500)], /t is in nM/],
 ])('the input %j with %j', (cells, request, expected, note) => {
@@ -224,6 +227,12 @@ test('standard deviations become weights, and given as weights they get a note',
 
 test.each([
   ['t,y\n0,1.125\n1,2.375\n2,12\n', /read as 1.125/],
+  ['well,t,y\nA,0,5\nA,1,4\nA,2,3\nB,0,9\nB,1,8\nB,2,7\n', /"well" has several names.*--group/],
+  ['time,start,1,2\nA1,5,4,3\nA2,9,8,7\n', /Left out column 2/],
+  ['t,y\n0,9\n1,4\n5,2\n2,5\n', /Row 5.*means/],
+  ['t,y,note\n0,9,\n1,4,\n2,5,mean\n', /Left out row 4/],
+  ['w,t,y\nA,0,9\nMax,1,4\nB,2,5\n', /Row 3 .*is read as data/],
+  ['w,t,y\nA,0,9\n%A,1,4\n//A,1,4\n', /row 4, as commented[^]*row 3.*as commented/],
   ['t,y\n0,5\n1,-999\n', /--missing=-999/],
   ['t,y\n0,5\nt,y\n0,6\n', /Row 3 repeats the header/],
   ['t,y,,z\n0,5,6,7\n', /column 3 have no title/],
