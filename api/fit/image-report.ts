@@ -17,7 +17,7 @@ const colours: readonly Colour[] = [
 const mostParametersShown = 12;
 const panelsInRow = 6;
 /** Quartiles of a larger map come from an even sample of it. */
-const mostSorted = 2 ** 17;
+const mostSorted = 2 ** 15;
 
 /** The parameters, their errors, `rss` and `status`. Some file systems ignore case, so names that clash get a number. */
 export function mapNames(parameters: readonly string[]): string[] {

@@ -35,7 +35,7 @@ export interface StackJob {
 }
 
 /** So that memory does not grow with the image, beyond the image and its maps. */
-const valuesInSlab = 2 ** 21;
+const valuesInSlab = 2 ** 20;
 
 export function inputAxis({ shape, inputAxes }: Raster, points: number, given?: number): number {
   const stack = `The stack is ${describeShape(shape)}`;

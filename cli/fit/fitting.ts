@@ -9,7 +9,15 @@ import {
   type Model,
 } from '../../api/entries/index.js';
 import type { ModelRequest } from '../../api/fit/table-names.js';
+import type { ProgressLine } from '../shared/terminal.js';
 import type { FitFlags } from './flags.js';
+
+export interface Run {
+  /** The data's file, unless they come from standard input. */
+  readonly inputFiles: string[];
+  readonly flags: FitFlags;
+  readonly progress: ProgressLine;
+}
 
 export type FitBatch = (data: FitInput, onProgress: FitOptions['onProgress']) => Promise<Fits>;
 

@@ -4,7 +4,6 @@ import { decodeText, InputError } from '../../api/command/support.js';
 import { openImage } from '../../formats/image/open.js';
 import { quoted } from '../../formats/table/names.js';
 import { openTable } from '../../formats/table/open.js';
-import { readTable } from '../../formats/table/read.js';
 import { readInput } from '../shared/files.js';
 import { finite } from './flags.js';
 import { zlib } from './zlib.js';
@@ -40,6 +39,7 @@ async function valuesInFile(bytes: Uint8Array, name: string): Promise<number[]> 
   const line = source === bytes ? decodeText(bytes).trim() : '\n';
   const list = /[\r\n]/.test(line) ? undefined : listOf(line);
   if (list) return list;
+  const { readTable } = await import('../../formats/table/read.js');
   const table = readTable(source, { expected: [name], keys: [name], isSeries: true, layout: 'columns' });
   return [...table.numbers(table.titles.length === 1 ? 0 : table.require(name, ' for --input'))];
 }

@@ -3,6 +3,7 @@ import { basename, join } from 'node:path';
 import { counted, fixed, InputError, textTable } from '../../api/command/support.js';
 import { countCodes, mapNames, picture, quartiles } from '../../api/fit/image-report.js';
 import { everyVoxel, fitStack, inputAxis, mapCodes, type Maps, maskedVoxels } from '../../api/fit/image.js';
+import type { Model } from '../../api/fit/model.js';
 import { inputsOf, modelOf } from '../../api/fit/table-names.js';
 import { openImage } from '../../formats/image/open.js';
 import { describeShape, mostImageBytes, type Raster, without } from '../../formats/image/raster.js';
@@ -10,8 +11,8 @@ import { rounded } from '../../formats/text/table.js';
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, fileError, readInput, writeAtomically } from '../shared/files.js';
 import { deferInterrupts } from '../shared/interrupt.js';
-import { printJson, printLines, printNote, type ProgressLine } from '../shared/terminal.js';
-import { modelRequest, refuseFlags, withFitter } from './fitting.js';
+import { printJson, printLines, printNote } from '../shared/terminal.js';
+import { type FitBatch, modelRequest, refuseFlags, type Run, withFitter } from './fitting.js';
 import type { FitFlags } from './flags.js';
 import { inputValues } from './image-inputs.js';
 import { zlib } from './zlib.js';
@@ -115,59 +116,65 @@ function printSummary(
   return fitted === converged ? EXIT.solved : EXIT.notConverged;
 }
 
-/** Returns the exit status. */
-export async function fitImage(
+/** The values of each input. */
+async function inputsFor(model: Model, { input }: FitFlags): Promise<number[][]> {
+  const series = await Promise.all(model.inputs.map((name) => inputValues(name, input?.get(name))));
+  if (series.every(({ length }) => length === series[0].length)) return series;
+  throw new InputError(
+    `The inputs differ in length: ${model.inputs.map((name, k) => `${name} has ${series[k].length}`).join(', ')}.`,
+  );
+}
+
+/** A run that fails or is stopped leaves no empty folder. */
+function checkFolder(folder: string, files: string[], inputs: string[]): void {
+  const isNew = makeFolder(folder);
+  try {
+    checkOutputs(files, inputs);
+  } finally {
+    if (isNew) rmdirSync(folder);
+  }
+}
+
+function axisNotes({ shape, inputAxes }: Raster, axis: number): string[] {
+  if (axis === inputAxes[0] && !without(shape, axis).includes(shape[axis])) return [];
+  return [
+    `The stack is ${describeShape(shape)}, and the inputs are taken to run along axis ${axis}. For another, add --axis.`,
+  ];
+}
+
+async function fitAndWrite(
   stack: Raster,
-  inputFiles: string[],
-  flags: FitFlags,
-  progress: ProgressLine,
+  model: Model,
+  fit: FitBatch,
+  { inputFiles, flags, progress }: Run,
 ): Promise<number> {
-  refuseFlags(flags, TABLE_FLAGS, 'is for a table, and the data are an image');
-  const folder = folderFor(flags, inputFiles);
-  const request = modelRequest(flags);
-  const model = modelOf(request, inputsOf(request).needed);
-  const series = await Promise.all(model.inputs.map((name) => inputValues(name, request.columns.get(name))));
-  if (series.some(({ length }) => length !== series[0].length))
-    throw new InputError(
-      `The inputs differ in length: ${model.inputs.map((name, k) => `${name} has ${series[k].length}`).join(', ')}.`,
-    );
+  const series = await inputsFor(model, flags);
   const points = series[0]?.length ?? stack.shape[flags.axis ?? stack.inputAxes[0]];
   const axis = inputAxis(stack, points, flags.axis);
-  const notes: string[] = [];
-  if (
-    flags.axis === undefined &&
-    (axis !== stack.inputAxes[0] || stack.shape.filter((length) => length === points).length > 1)
-  )
-    notes.push(
-      `The stack is ${describeShape(stack.shape)}, and the inputs are taken to run along axis ${axis}, so each map is ${describeShape(without(stack.shape, axis))}. For another, add --axis.`,
-    );
+  const notes = flags.axis === undefined ? axisNotes(stack, axis) : [];
   const chosen = flags.mask ? await readMask(flags.mask, stack, axis, notes) : everyVoxel(stack, axis);
-
+  const folder = folderFor(flags, inputFiles);
   const files = [
     ...mapNames(model.parameters).map((name) => join(folder, name + stack.extension)),
     flags.plot ?? join(folder, 'maps.png'),
   ];
-  // A run that fails or is stopped leaves no empty folder.
-  const isNew = makeFolder(folder);
-  try {
-    checkOutputs(files, [...inputFiles, ...request.columns.values(), ...(flags.mask ? [flags.mask] : [])]);
-  } finally {
-    if (isNew) rmdirSync(folder);
-  }
+  checkFolder(folder, files, [
+    ...inputFiles,
+    ...(flags.input?.values() ?? []),
+    ...(flags.mask ? [flags.mask] : []),
+  ]);
 
   const inputs = Object.fromEntries(model.inputs.map((name, k) => [name, series[k]]));
-  const maps = await withFitter(model, flags, (fit) =>
-    fitStack({
-      stack,
-      axis,
-      chosen,
-      parameters: model.parameters.length,
-      fit: (observed, count, before, total) =>
-        fit({ count, points, inputs, observed }, ({ done }) =>
-          progress.show(`Fitted ${fixed(before + done)} of ${counted(total, 'voxel')}`),
-        ),
-    }),
-  );
+  const maps = await fitStack({
+    stack,
+    axis,
+    chosen,
+    parameters: model.parameters.length,
+    fit: (observed, count, before, total) =>
+      fit({ count, points, inputs, observed }, ({ done }) =>
+        progress.show(`Fitted ${fixed(before + done)} of ${counted(total, 'voxel')}`),
+      ),
+  });
   if (!maps.status.some(Boolean))
     throw new InputError('Every voxel to be fitted is 0 or NaN in every image.');
 
@@ -186,4 +193,12 @@ export async function fitImage(
   const status = printSummary(maps, model.parameters, files, folder, flags.json ?? false);
   for (const note of notes) printNote(note);
   return status;
+}
+
+/** The model is compiled while the stack unpacks. Returns the exit status. */
+export function fitImage(opening: Promise<Raster>, run: Run): Promise<number> {
+  refuseFlags(run.flags, TABLE_FLAGS, 'is for a table, and the data are an image');
+  const request = modelRequest(run.flags);
+  const model = modelOf(request, inputsOf(request).needed);
+  return withFitter(model, run.flags, async (fit) => fitAndWrite(await opening, model, fit, run));
 }

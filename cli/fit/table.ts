@@ -4,8 +4,8 @@ import { type GroupedTable, tableReader } from '../../api/fit/table.js';
 import { openTable } from '../../formats/table/open.js';
 import { EXIT } from '../shared/exit.js';
 import { checkOutputs, writeAtomically } from '../shared/files.js';
-import { printLines, printNote, type ProgressLine } from '../shared/terminal.js';
-import { modelRequest, refuseFlags, withFitter } from './fitting.js';
+import { printLines, printNote } from '../shared/terminal.js';
+import { modelRequest, refuseFlags, type Run, withFitter } from './fitting.js';
 import type { FitFlags } from './flags.js';
 
 function formatOf(path: string, { json }: FitFlags): 'json' | 'csv' | 'tsv' {
@@ -26,12 +26,7 @@ export function tableParser(flags: FitFlags): (bytes: Uint8Array) => Promise<Gro
 }
 
 /** Returns the exit status. */
-export async function fitTable(
-  table: GroupedTable,
-  inputFiles: string[],
-  flags: FitFlags,
-  progress: ProgressLine,
-): Promise<number> {
+export async function fitTable(table: GroupedTable, { inputFiles, flags, progress }: Run): Promise<number> {
   refuseFlags(flags, ['mask', 'axis'], 'is for an image, and the data are a table');
   if (flags.plot && /\.(png|jpe?g|pdf|html?)$/i.test(flags.plot))
     throw new InputError(`--plot draws SVG, so name the file .svg, and not ${flags.plot}.`);

@@ -178,9 +178,9 @@ function encode(source: Header, values: MapSamples, shape: readonly number[]): U
   return [header.bytes, header.isLittleEndian ? bytesOf(values) : swapBytes(bytesOf(values).slice(), size)];
 }
 
-function gunzip(file: Uint8Array, most: number, zlib: Zlib): Uint8Array {
+async function gunzip(file: Uint8Array, most: number, zlib: Zlib): Promise<Uint8Array> {
   try {
-    return zlib.gunzip(file, most);
+    return await zlib.gunzip(file, most);
   } catch (error) {
     throw new InputError(
       error instanceof RangeError
@@ -191,7 +191,7 @@ function gunzip(file: Uint8Array, most: number, zlib: Zlib): Uint8Array {
 }
 
 /** `start` is the first bytes of what the file holds, which for a gzipped one are not its own. */
-export function readNifti(file: Uint8Array, start: Uint8Array, zlib: Zlib): Raster {
+export async function readNifti(file: Uint8Array, start: Uint8Array, zlib: Zlib): Promise<Raster> {
   const isPacked = start !== file;
   const header = headerOf(start);
   const rank = header.get('dim');
@@ -209,7 +209,7 @@ export function readNifti(file: Uint8Array, start: Uint8Array, zlib: Zlib): Rast
     throw new InputError(`The file is damaged: its header puts the values at byte ${offset}.`);
 
   const needed = checkPromise(shape, sizeOf(type), file.length * (isPacked ? bestDeflateRatio : 1) - offset);
-  const bytes = isPacked ? gunzip(file, offset + needed + slack, zlib) : file;
+  const bytes = isPacked ? await gunzip(file, offset + needed + slack, zlib) : file;
   checkPromise(shape, sizeOf(type), bytes.length - offset);
   const [slope, intercept] = [header.get('slope'), header.get('intercept')];
   return {

@@ -1,5 +1,6 @@
 /** An array of any number of axes from an image file, and what its readers share. */
 import { InputError } from '../../core/errors.js';
+import { fixed } from '../text/table.js';
 
 export type Samples =
   Int8Array | Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array;
@@ -31,7 +32,7 @@ export interface Raster {
 /** Node's zlib, which is quick and checks its sums. The first two throw if the data are damaged or longer than `most`. */
 export interface Zlib {
   inflate(bytes: Uint8Array, most: number): Uint8Array;
-  gunzip(bytes: Uint8Array, most: number): Uint8Array;
+  gunzip(bytes: Uint8Array, most: number): Promise<Uint8Array>;
   /** As much as the first bytes of a gzip file give. */
   peek(bytes: Uint8Array): Uint8Array;
   gzip(pieces: readonly Uint8Array[]): Promise<Uint8Array>;
@@ -92,7 +93,7 @@ export function checkPromise(shape: readonly number[], size: number, room: numbe
   if (!shape.every((length) => Number.isSafeInteger(length) && length > 0))
     throw new InputError(`The image is empty or damaged: its header gives the size ${describeShape(shape)}.`);
   const needed = product(shape) * size;
-  const promise = `header promises ${describeShape(shape)} values in ${needed.toLocaleString('en-US')} bytes`;
+  const promise = `header promises ${describeShape(shape)} values in ${fixed(needed)} bytes`;
   if (needed > room)
     throw new InputError(`The file is cut short or damaged: its ${promise}, more than it holds.`);
   if (needed > mostImageBytes)

@@ -8,6 +8,7 @@ import {
   isWord,
   type Kind,
   kindOf,
+  startsWithDigit,
   withoutTrailingBlanks,
 } from './cells.js';
 import type { Contents } from './data-table.js';
@@ -188,6 +189,8 @@ export class Body {
     if (this.places.length === 0 || (!followsBlank && /^[\d+-]/.test(label))) return false;
     if (label.endsWith(':')) return true;
     if (this.options.isSeries && cells.length === 1 && isWord(label)) return true;
+    if (!followsBlank && this.keys.length > 0 && this.keys.every((key) => startsWithDigit(cells[key])))
+      return false;
     const places = this.keys.length > 0 ? this.keys : followsBlank ? [...cells.keys()] : [];
     const isForeign = (place: number): boolean =>
       this.holdsValues(place) && ![this.kinds[place], 'none'].includes(kindOf(cells[place]));

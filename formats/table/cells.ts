@@ -7,6 +7,12 @@ export type Kind = 'none' | 'number' | 'time' | 'word';
 
 const plain = /^-?\d+(\.\d+)?$/;
 
+/** A quick test that spares most cells the slow ones. */
+export function startsWithDigit(cell: string = ''): boolean {
+  const code = cell.charCodeAt(0);
+  return code >= 48 && code <= 57;
+}
+
 export function kindOf(cell: string = ''): Kind {
   if (plain.test(cell)) return 'number';
   if (hasNoValue(cell)) return 'none';

@@ -88,7 +88,6 @@ export function readNumbers(column: Column, format: NumberFormat): Float64Array 
   let firstBare: number | undefined;
 
   const read = (index: number, text: string): number => {
-    if (quick.test(text)) return Number(text);
     const readings = readingsOf(text);
     const isDoubtful = readings['.'] !== readings[','] && !provenMark(readings);
     const mark =
@@ -110,8 +109,9 @@ export function readNumbers(column: Column, format: NumberFormat): Float64Array 
       values[index] = NaN;
       continue;
     }
-    const quantity = quick.test(cell) ? undefined : splitQuantity(cell);
-    values[index] = read(index, quantity?.number ?? cell);
+    const isQuick = quick.test(cell);
+    const quantity = isQuick ? undefined : splitQuantity(cell);
+    values[index] = isQuick ? Number(cell) : read(index, quantity?.number ?? cell);
     // 0 is the same in any unit, and must not choose the column's.
     if (values[index] === 0) continue;
     if (quantity) {

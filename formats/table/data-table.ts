@@ -1,6 +1,6 @@
 /** A table that has been read. Cells stay text until a column is asked for as numbers, so other columns may hold anything. */
 import { InputError } from '../../core/errors.js';
-import { isValue } from './cells.js';
+import { isValue, startsWithDigit } from './cells.js';
 import { marksIn, readNumbers } from './column-numbers.js';
 import { readTimes, type TimeOptions } from './column-times.js';
 import { Column } from './column.js';
@@ -117,8 +117,8 @@ export class DataTable {
   }
 
   unit(column: number): string {
-    const first =
-      this.texts(column).find((cell) => !this.isGap(cell) && !/^0([.,]0*)?(?![\d.,])/.test(cell)) ?? '';
+    const isZero = (cell: string): boolean => /^0([.,]0*)?$/.test(splitQuantity(cell)?.number ?? cell);
+    const first = this.texts(column).find((cell) => !this.isGap(cell) && !isZero(cell)) ?? '';
     const written = (this.contents.units[column] ?? '')
       .replace(/^[([](.*)[)\]]$/, '$1')
       .replace(/^[-–—]$/, '');
@@ -176,7 +176,7 @@ export class DataTable {
   }
 
   private readonly isGap = (cell: string): boolean =>
-    (this.options.missing?.includes(cell) ?? false) || (!/^-?\d/.test(cell) && hasNoValue(cell));
+    (this.options.missing?.includes(cell) ?? false) || (!startsWithDigit(cell) && hasNoValue(cell));
 
   private column(column: number): Column {
     return new Column(this.texts(column), (index) => this.where(index, column), this.isGap, this.remarks);

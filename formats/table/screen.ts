@@ -1,5 +1,5 @@
 /** Leaves out rows that have the shape of data and are none: those commented out, and means and totals. */
-import { isCommentMark, isSummaryLabel, isValue } from './cells.js';
+import { isCommentMark, isSummaryLabel, isValue, startsWithDigit } from './cells.js';
 import type { Contents } from './data-table.js';
 import { quoted } from './names.js';
 import { hasNoValue } from './numbers.js';
@@ -77,7 +77,9 @@ export function screen(contents: Contents, isSeries: boolean): Contents {
   columns.forEach((cells, column) => {
     if (isSeries ? column >= labelColumns && column < columns.length - 1 : column > 0) return;
     // Columns of numbers are long, and seldom hold a word.
-    const names = new Set(cells.filter((cell) => /^[^\d+-]/.test(cell)));
+    const names = new Set(
+      cells.filter((cell, row) => cell !== cells[row - 1] && !startsWithDigit(cell) && /^[^+-]/.test(cell)),
+    );
     const holdsValues = isValue(cells.find((cell) => !hasNoValue(cell)));
     if (names.size === 0) return;
     const verdicts = [

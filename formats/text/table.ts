@@ -22,11 +22,9 @@ export function printable(text: string): string {
 /** With thousands separated, and no minus sign on a zero. */
 export function fixed(value: number, decimals: number = 0): string {
   if (!(Math.abs(value) < 1e15)) return value.toExponential(2);
-  const rounded = Number(value.toFixed(decimals)) + 0;
-  return rounded.toLocaleString('en-US', {
-    minimumFractionDigits: decimals,
-    maximumFractionDigits: decimals,
-  });
+  // By hand, since loading the locales takes as long as a small solve.
+  const text = (Number(value.toFixed(decimals)) + 0).toFixed(decimals);
+  return text.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
 /** To so many significant digits, with a dash for NaN. */

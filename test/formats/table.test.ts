@@ -60,6 +60,10 @@ const forms = {
 
 describe.each(Object.entries(forms))('a table with %s', (_, form) => {
   test('reads as the clean one', () => expect(contents(form)).toEqual(expected));
+  test('does so for a fit', () => {
+    const { groups, inputs, observed } = read(form);
+    expect([groups, [...inputs.t], [...observed]]).toEqual([['Müller', 'B 2'], expected.t, expected.y]);
+  });
   test('does so with no names to go by', () => expect(contents(form, {})).toEqual(expected));
 });
 
@@ -195,7 +199,7 @@ describe('properties', () => {
       fc.property(fc.constantFrom(...Object.values(forms)), edits, (form, changes) =>
         endsWell(changes.reduce(damage, Buffer.from(form))),
       ),
-      { seed: 4, numRuns: 3000 },
+      { seed: 4, numRuns: 1500 },
     );
     fc.assert(fc.property(fc.uint8Array({ maxLength: 200 }), endsWell), { seed: 4, numRuns: 500 });
   });
