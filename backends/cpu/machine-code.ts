@@ -14,6 +14,8 @@ export interface Entries {
   readonly stub: number;
   readonly kernels: ReadonlyMap<string, number>;
   readonly frameBytes: number;
+  /** Keeps a worker from being stopped while it loads koffi. */
+  readonly gate: Int32Array;
 }
 
 export interface Support {

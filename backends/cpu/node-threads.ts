@@ -1,5 +1,6 @@
 /** Threads in Node, started when a batch first needs them. Where none can start, the calling thread does the work. */
 import { findInstalled, loadInstalled } from '../node-installed.js';
+import { behindShutGate } from './native/gate.js';
 import { usableCores } from './node-cores.js';
 import type { Order } from './node-worker.js';
 import type { Pool, Task, ThreadHost } from './threads.js';
@@ -64,7 +65,7 @@ async function acquirePool(count: number): Promise<Pool> {
     async release() {
       if (--shared.users > 0) return;
       pools.delete(count);
-      await workers?.destroy();
+      await behindShutGate(() => workers?.destroy());
     },
   };
 }
@@ -78,7 +79,10 @@ async function acquireOwnPool(count: number): Promise<Pool | undefined> {
   } catch {
     return void (await workers.destroy());
   }
-  return { run: (task) => workers.run(orderFor(task)), release: () => workers.destroy() };
+  return {
+    run: (task) => workers.run(orderFor(task)),
+    release: () => behindShutGate(() => workers.destroy()),
+  };
 }
 
 export const threadHost: ThreadHost = { cores: usableCores, acquirePool, acquireOwnPool };

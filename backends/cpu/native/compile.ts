@@ -6,6 +6,7 @@ import type { FloatType } from '../float.js';
 import type { Entries, InstructionSet } from '../machine-code.js';
 import { X86Target } from '../x86/target.js';
 import { bindEntries } from './calls.js';
+import { workerGate } from './gate.js';
 import { givesKnownAnswer } from './known-answer.js';
 import type { Mapping } from './pages.js';
 import type { Processor } from './processor.js';
@@ -58,6 +59,7 @@ function load(
   const entries: Entries = {
     library: processor.library,
     stub: processor.stub,
+    gate: workerGate(),
     kernels: new Map(
       program.kernels.map(({ name }, index) => [name, mapping.addresses[index] + functions[index].entry]),
     ),

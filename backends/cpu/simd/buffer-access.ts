@@ -7,11 +7,16 @@ import { addressOf, lastRowAddress } from '../directory.js';
 import type { Mask, Registers, Wide } from './registers.js';
 import type { Cell, Register } from './target.js';
 
+/** In bytes. The processor's own prefetcher has time to follow a longer row. */
+const longestPrefetched = 1024;
+
 export class BufferAccess {
   /** The value that stands for the instance. Its slots are at hand as i32, in `instances`. */
   instance: ValueId | undefined;
   /** The addresses of rows that are known in each open block. */
   private readonly known: Map<string, Wide>[] = [];
+  /** The buffers whose rows of the instances have been used so far, other than in a branch. */
+  private readonly ownBuffers = new Set<number>();
 
   constructor(
     private readonly registers: Registers,
@@ -38,6 +43,20 @@ export class BufferAccess {
     for (const statement of body) {
       if (statement.kind === 'load' && this.registers.isDefined(statement.row))
         this.rowAddresses(this.position(statement.buffer), statement.row);
+    }
+  }
+
+  /** Asks for the rows that the kernel will use of the instances from `first` on, one for each slot. */
+  prefetch(first: Register): void {
+    const { registers } = this;
+    const { target, slots } = registers;
+    if (!target.prefetch) return;
+    for (const index of this.ownBuffers) {
+      const rowBytes = this.buffers[index].width * target.float.bytes;
+      if (rowBytes > longestPrefetched) continue;
+      const row = registers.scalar('clamp', first, this.word(lastRowAddress(index)));
+      const offset = registers.scalar('mul', row, target.constant('integer', rowBytes));
+      target.prefetch(registers.scalar('add', offset, this.word(addressOf(index))), slots * rowBytes);
     }
   }
 
@@ -97,6 +116,7 @@ export class BufferAccess {
     const found = (mask ? this.known.slice(-1) : this.known).find((block) => block.has(key))?.get(key);
     if (found) return found;
 
+    if (own && this.known.length === 1) this.ownBuffers.add(index);
     const isShared = !own && registers.isShared[row];
     const addresses = isShared ? [target.register('integer', 'value')] : registers.wide('indices', 'value');
     if (mask) {

@@ -12,7 +12,7 @@ const instancesInClaim = 256;
 
 export class Claims {
   /** The instances that have been claimed and not yet started. */
-  private readonly next: Register;
+  readonly next: Register;
   private readonly end: Register;
 
   constructor(

@@ -6,14 +6,14 @@ import { Registers, type Wide } from './registers.js';
 import { type SolverShape, solverShapeOf } from './solver-shape.js';
 import { StatementEmitter } from './statements.js';
 import type { Register, Target } from './target.js';
-import { formTiles } from './tiles.js';
+import { formTiles, type Tiled } from './tiles.js';
 
 /**
  * Slots that finish wait for their neighbours, until the passes that they have idled add up to this much for each
- * slot. Short solves mostly end together, and slots that stay in step skip the same blocks. While waits fail they
- * are by turns doubled and left out: with equal waits, slots that a long solve has put out of step would stay so.
+ * slot. Short solves mostly end together, and slots that stay in step skip the same blocks. A slot that has outlasted
+ * one wait is not waited for again, so a long solve does not hold up the short ones beside it.
  */
-const patience = 0.5;
+const patience = 4;
 
 class KernelEmitter {
   private readonly statements: StatementEmitter;
@@ -22,7 +22,7 @@ class KernelEmitter {
   constructor(
     private readonly registers: Registers,
     private readonly buffers: readonly BufferShape[],
-    tiles: ReturnType<typeof formTiles>['tiles'],
+    tiles: Tiled['tiles'],
   ) {
     this.instances = registers.wide('indices', 'lasting');
     this.statements = new StatementEmitter(registers, buffers, tiles, this.instances);
@@ -44,6 +44,7 @@ class KernelEmitter {
       }
       registers.compute('clamp', this.instances, numbers, registers.alike(last));
       this.statements.block(body, { mask: undefined });
+      this.statements.access.prefetch(registers.scalar('add', first, this.integer(registers.slots)));
       target.jump(again, 'less', first, end);
     });
   }
@@ -81,13 +82,16 @@ class KernelEmitter {
           }),
         );
         registers.jump(done, 'none', busy);
+        const awaited = registers.copy(registers.wide('mask', 'variable'), busy);
         target.block((skip) => {
           registers.jump(skip, 'none', starting);
           start(setUp, starting);
           registers.copy(passes, registers.literal('vector', 0), starting);
+          statements.access.prefetch(claims.next);
+          registers.copy(awaited, starting);
           registers.copy(starting, registers.literal('mask', 0));
         });
-        const active = this.iterate(main, busy, passes);
+        const active = this.iterate(main, busy, awaited, passes);
         const finished = registers.compute('andNot', registers.wide('mask', 'value'), busy, active);
         statements.block(finish, { mask: finished });
         registers.copy(busy, active);
@@ -97,13 +101,12 @@ class KernelEmitter {
   }
 
   /** Runs passes of the main loop until the slots that have left it have waited long enough. Returns the others. */
-  private iterate({ limit, body }: StatementOf<'loop'>, busy: Wide, passes: Wide): Wide {
+  private iterate({ limit, body }: StatementOf<'loop'>, busy: Wide, awaited: Wide, passes: Wide): Wide {
     const { registers } = this;
     const { target } = registers;
-    const usualWait = this.integer(Math.round(patience * registers.slots));
-    const [wait, swing] = [target.register('integer', 'variable'), target.register('integer', 'lasting')];
+    const wait = target.register('integer', 'variable');
     const active = registers.copy(registers.wide('mask', 'variable'), busy);
-    target.compute('add', wait, usualWait, swing);
+    target.copy(wait, this.integer(patience * registers.slots));
     target.block((exit) =>
       target.loop((again) => {
         this.statements.block(body, { mask: active, exit });
@@ -114,7 +117,8 @@ class KernelEmitter {
           passes,
           registers.literal('vector', limit),
         );
-        registers.jump(exit, 'none', registers.compute('and', active, active, mayGoOn));
+        registers.compute('and', active, active, mayGoOn);
+        registers.jump(exit, 'none', registers.compute('and', registers.temporary('mask'), active, awaited));
         for (const waiting of registers.compute('andNot', registers.temporary('mask'), busy, active)) {
           const [count] = registers.temporary('integer');
           target.count(count, waiting);
@@ -123,13 +127,6 @@ class KernelEmitter {
         target.jump(again, 'notLess', wait, this.integer(0));
       }),
     );
-    // swing = some slot is still active ? (swing > 0 ? -usualWait : usualWait) : 0
-    const rise = registers.scalar('max', swing, this.integer(0));
-    target.copy(swing, this.integer(0));
-    target.block((inStep) => {
-      registers.jump(inStep, 'none', active);
-      target.compute('sub', swing, usualWait, registers.scalar('add', rise, rise));
-    });
     return active;
   }
 

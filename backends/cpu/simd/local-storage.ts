@@ -45,10 +45,11 @@ export class LocalStorage {
       );
   }
 
-  set({ local, index, value }: StatementOf<'set'>, mask: Mask): void {
+  /** `wider` has further slots that may be set too. */
+  set({ local, index, value }: StatementOf<'set'>, mask: Mask, wider: Mask): void {
     const { registers } = this;
     const { variable, arrays, owner } = this.homes[local];
-    const blend = mask === owner ? undefined : mask;
+    const blend = mask === owner || wider === owner ? undefined : wider;
     const from = registers.vector(value);
     if (variable) registers.copy(variable, from, blend);
     else

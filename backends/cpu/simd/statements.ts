@@ -3,6 +3,7 @@ import type { Block, BufferShape, Statement, StatementOf, ValueId } from '../../
 import { BufferAccess } from './buffer-access.js';
 import { LocalStorage } from './local-storage.js';
 import { kindOf, type Mask, type Registers, type Wide } from './registers.js';
+import { overwrittenSets, repeatableSets } from './sets.js';
 import type { Instruction, Label } from './target.js';
 import type { Tiled } from './tiles.js';
 
@@ -13,13 +14,16 @@ export interface Context {
   readonly mask: Mask;
   /** Where to go when every slot has left the loop whose body this is. */
   readonly exit?: Label;
+  /** In such a body: the mask that the loop began with, and the sets that may run under that. */
+  readonly outer?: Mask;
+  readonly repeatable?: ReadonlySet<Statement>;
   /** Present while only some slots start an instance: tells the values that the others still need. */
   readonly outlives?: (id: ValueId) => boolean;
 }
 
 export class StatementEmitter {
   private readonly storage: LocalStorage;
-  private readonly access: BufferAccess;
+  readonly access: BufferAccess;
 
   constructor(
     private readonly registers: Registers,
@@ -32,9 +36,10 @@ export class StatementEmitter {
   }
 
   block(block: Block, context: Context): void {
+    const overwritten = overwrittenSets(block);
     this.access.inBlock(() => {
       block.forEach((statement) => {
-        this.statement(statement, context);
+        if (!overwritten.has(statement)) this.statement(statement, context);
         this.registers.releaseAfter(statement);
       });
     });
@@ -65,7 +70,11 @@ export class StatementEmitter {
       case 'declare':
         return storage.declare(statement.local, context.outlives ? 'none' : context.mask);
       case 'set':
-        return storage.set(statement, context.mask);
+        return storage.set(
+          statement,
+          context.mask,
+          context.repeatable?.has(statement) ? context.outer : context.mask,
+        );
       case 'when':
         this.arm(statement.body, statement.condition, 'and', context.mask);
         return this.arm(statement.otherwise, statement.condition, 'andNot', context.mask);
@@ -161,7 +170,7 @@ export class StatementEmitter {
     target.copy(left, target.constant('integer', limit));
     target.block((exit) =>
       target.loop((again) => {
-        this.block(body, { mask, exit });
+        this.block(body, { mask, exit, outer, repeatable: repeatableSets(body) });
         target.compute('sub', left, left, target.constant('integer', 1));
         target.jump(again, 'unequal', left, target.constant('integer', 0));
       }),

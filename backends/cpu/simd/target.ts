@@ -80,6 +80,8 @@ export interface Target {
   /** Reads neighbouring cells into vectors, leaving out the holes of `to`, or one cell into an integer. */
   load(to: readonly (Register | undefined)[], cell: Cell): void;
   store(from: readonly Register[], cell: Cell): void;
+  /** A hint that these bytes, from the address in an integer, will soon be used. It may point anywhere. */
+  prefetch?(address: Register, bytes: number): void;
   /** Reads the i32 at a fixed address. */
   loadWord(to: Register, address: number): void;
   /** Adds to such an i32 atomically, and gives what it held. */

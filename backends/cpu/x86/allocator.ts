@@ -95,18 +95,16 @@ export class Allocator {
       form = form.exchanged;
       reads = [reads[1], reads[0]];
     }
-    const inMemory = form.intoMemory !== undefined && this.staysInMemory(writes[0]);
     for (let place = 0; place < reads.length; place++)
       if (seats[reads[place]] !== vacant) heldAt[seats[reads[place]]] = now;
     const from = new Array<Operand>(reads.length);
     for (let place = 0; place < reads.length; place++) {
       const register = reads[place];
-      const isOptional = place === 0 && (inMemory || form.overlap === 'tied');
+      const isOptional = place === 0 && form.overlap === 'tied';
       if (place === form.mustBeInMemory) from[place] = this.save(register);
-      else if (isOptional || (place === form.mayBeInMemory && !inMemory)) from[place] = this.locate(register);
+      else if (isOptional || place === form.mayBeInMemory) from[place] = this.locate(register);
       else from[place] = numberOf(this.load(register));
     }
-    if (inMemory) return form.intoMemory!(this.code, [], from, detail);
 
     if (form.overlap === 'free') reads.forEach((register) => this.dies(register) && this.unseat(register));
     else if (form.overlap === 'tied') this.copy(writes[0], reads[0]);

@@ -91,17 +91,6 @@ export class Assembler {
     if (immediate !== undefined) this.byte(immediate);
   }
 
-  /** Pushes or pops a general register. */
-  stack(direction: 'push' | 'pop', register: number): void {
-    const opcode = (direction === 'push' ? 0x50 : 0x58) | (register & 7);
-    this.bytes(register < 8 ? [opcode] : [0x41, opcode]);
-  }
-
-  /** Calls the address in one of the first eight registers. */
-  call(register: number): void {
-    this.bytes([0xff, 0xd0 | register]);
-  }
-
   /** Puts the address of the mark into a register. */
   addressOf(register: number, mark: Mark): void {
     this.relative([0x48 | ((register >> 3) << 2), 0x8d, ((register & 7) << 3) | 5], mark);

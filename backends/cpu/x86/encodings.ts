@@ -1,7 +1,7 @@
 /** The x86-64 instructions that the emitter uses, as the processor manuals list them. */
 import type { FloatType } from '../float.js';
 
-export const gpr = { rax: 0, rcx: 1, rdx: 2, rbx: 3, rsp: 4, rbp: 5, rsi: 6, rdi: 7, r8: 8, r9: 9, r15: 15 };
+export const gpr = { rax: 0, rcx: 1, rdx: 2, rbx: 3, rsp: 4, rbp: 5, rsi: 6, rdi: 7, r15: 15 };
 
 /** An instruction with a ModRM byte on general registers. It works on 32 bits unless it is `wide`. */
 export interface Scalar {
@@ -17,7 +17,6 @@ export interface Scalar {
 export const scalars = {
   load: { name: 'mov', opcode: [0x8b] },
   store: { name: 'mov', opcode: [0x89] },
-  loadWide: { name: 'mov', opcode: [0x8b], wide: true },
   address: { name: 'lea', opcode: [0x8d], wide: true },
   add: { name: 'add', opcode: [0x03] },
   sub: { name: 'sub', opcode: [0x2b] },
@@ -34,6 +33,7 @@ export const scalars = {
   moveIfLess: { name: 'cmovl', opcode: [0x0f, 0x4c] },
   moveIfGreater: { name: 'cmovg', opcode: [0x0f, 0x4f] },
   countOnes: { name: 'popcnt', opcode: [0x0f, 0xb8], prefix: 0xf3 },
+  prefetch: { name: 'prefetcht0', opcode: [0x0f, 0x18], digit: 1 },
   atomicAdd: { name: 'lock xadd', opcode: [0x0f, 0xc1], prefix: 0xf0 },
 } satisfies Record<string, Scalar>;
 
@@ -41,9 +41,6 @@ export const scalars = {
 export const plain = {
   ret: [0xc3],
   cdq: [0x99],
-  cpuid: [0x0f, 0xa2],
-  xgetbv: [0x0f, 0x01, 0xd0],
-  vzeroupper: [0xc5, 0xf8, 0x77],
 };
 
 /** The low half of a conditional jump's opcode. */

@@ -93,17 +93,15 @@ export function vectorForms(unit: VectorUnit) {
     isWide
       ? code.vector(table.blend, width, to[0], otherwise as number, chosen, undefined, mask as number)
       : code.vector(table.blend, width, to[0], otherwise as number, chosen, (mask as number) << 4);
-  const maskedStore: Emit = (code, _, from) =>
-    code.vector(table.store, width, from[1] as number, 0, from[0], undefined, from[2] as number);
   const [and, andNot, or] = [commuting(binary(table.and)), binary(table.andNot), commuting(binary(table.or))];
   return {
     add: commuting(binary(table.add)),
     mul: commuting(binary(table.mul)),
     sub: binary(table.sub),
-    div: binary(table.div),
+    div: { ...binary(table.div), latency: 14 },
     min: binary(table.min),
     max: binary(table.max),
-    sqrt: unary(table.sqrt),
+    sqrt: { ...unary(table.sqrt), latency: 20 },
     floor: unary(table.round, roundings.floor),
     round: unary(table.round, roundings.round),
     less: comparison(predicates.less, predicates.greater),
@@ -122,8 +120,6 @@ export function vectorForms(unit: VectorUnit) {
     shiftRight: shift(table.shiftRight),
     /** Reads what the slots outside the mask get, what those inside get, and the mask. */
     blend: form(blend, { mayBeInMemory: 1 }),
-    /** The same, where the first read is also the write. */
-    merge: form(blend, { mayBeInMemory: 1, intoMemory: isWide ? maskedStore : undefined }),
     /** Reads a vector and a mask. */
     keep: isWide
       ? form((code, to, from) => unit.load(code, to[0], from[0], (from[1] as number) | zeroing), {
@@ -200,6 +196,8 @@ export function rankTable({ isWide, float }: VectorUnit): number[] {
   return [0x10204081, 0x00020408, 0x01010101, 0x01010101, 0x01010100, 0x01010101, 0, 0];
 }
 
+const cacheLine = 64;
+
 const updating = (instruction: Scalar): Form =>
   form((code, to, from) => code.scalar(instruction, to[0], from[1]), { overlap: 'tied', mayBeInMemory: 1 });
 
@@ -242,6 +240,13 @@ export const integerForms = {
   addToWord: form(
     (code, to, _, address) => code.scalar(scalars.atomicAdd, to[0], memory(memoryBase, address)),
     { overlap: 'tied', hasEffect: true },
+  ),
+  prefetch: form(
+    (code, _, from, bytes) => {
+      for (let offset = 0; offset < bytes; offset += cacheLine)
+        code.scalar(scalars.prefetch, 0, memory(memoryBase, offset, from[0] as number));
+    },
+    { hasEffect: true },
   ),
   /** The detail is its place among those that the caller left at the top of the stack. */
   argument: form((code, to, _, place) => code.scalar(scalars.load, to[0], memory(gpr.rsp, 8 * (place + 1)))),

@@ -22,12 +22,12 @@ export interface Form {
   readonly mustBeInMemory: number;
   /** The same with its first two reads exchanged. */
   exchanged: Form | undefined;
-  /** The same for a write that goes straight to memory, which then comes in the place of the first read. */
-  readonly intoMemory: Emit | undefined;
   /** `tied`: the first write starts as a copy of the first read. `apart`: it writes before it has read everything. */
   readonly overlap: 'free' | 'tied' | 'apart';
   /** Whether it does more than its writes. */
   readonly hasEffect: boolean;
+  /** In cycles, roughly. */
+  readonly latency: number;
   /** Of a jump. */
   readonly condition: keyof typeof conditions | undefined;
 }
@@ -40,9 +40,9 @@ export function form(emit: Emit, traits: Partial<Form> = {}): Form {
     mayBeInMemory: traits.mayBeInMemory ?? -1,
     mustBeInMemory: traits.mustBeInMemory ?? -1,
     exchanged: traits.exchanged,
-    intoMemory: traits.intoMemory,
     overlap: traits.overlap ?? 'free',
     hasEffect: traits.hasEffect ?? false,
+    latency: traits.latency ?? 3,
     condition: traits.condition,
   };
 }

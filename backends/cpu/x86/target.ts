@@ -29,6 +29,7 @@ import {
 } from './forms.js';
 import { simplified } from './lifetimes.js';
 import { copying, Recorder } from './recorder.js';
+import { scheduled } from './schedule.js';
 import { type Emit, form, marker } from './steps.js';
 import { Transfers } from './transfers.js';
 
@@ -46,7 +47,7 @@ export class X86Target implements Target {
   readonly slots: number;
   readonly tile = 4;
   readonly mostVariables = Infinity;
-  readonly largestDoubled = 0;
+  readonly largestDoubled = 3000;
   readonly first: Register;
   readonly end: Register;
   readonly discard: Register;
@@ -127,8 +128,7 @@ export class X86Target implements Target {
   copy(to: Register, from: Register, mask?: Register): void {
     const { recorder } = this;
     if (this.unset.delete(to) || mask === undefined) recorder.add(copying, [to], [from]);
-    else if (recorder.kinds[to] === 'mask') this.select(to, mask, from, to);
-    else recorder.add(this.forms.merge, [to], [to, from, mask]);
+    else this.select(to, mask, from, to);
   }
 
   convert(to: Register, from: Register): void {
@@ -168,6 +168,10 @@ export class X86Target implements Target {
 
   store(from: readonly Register[], cell: Cell): void {
     this.transfers.store(from, cell);
+  }
+
+  prefetch(address: Register, bytes: number): void {
+    this.recorder.add(integerForms.prefetch, [], [address], bytes);
   }
 
   loadWord(to: Register, address: number): void {
@@ -237,7 +241,7 @@ export class X86Target implements Target {
     const { recorder, unit } = this;
     recorder.add(integerForms.return, [], []);
     const code = new Assembler();
-    const allocator = new Allocator(simplified(recorder.listing), unit, code);
+    const allocator = new Allocator(scheduled(simplified(recorder.listing)), unit, code);
     const constants = code.mark();
     code.bytes(new Uint8Array(Int32Array.from(recorder.words).buffer));
     const entry = code.mark().position;

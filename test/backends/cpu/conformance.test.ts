@@ -2,7 +2,7 @@ import { describe } from 'vitest';
 import { testConformance } from '../../support/conformance.js';
 import { everySet } from './instructions.js';
 
-// The sweep beside this file runs the thorough suite on each.
+// The sweep beside this file takes more effort.
 describe.each(everySet)('cpu in %s', (instructions) => {
   const quick = { instructions, effort: 'quick' };
   describe('f64, 2 threads', () =>
