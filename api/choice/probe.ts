@@ -14,8 +14,9 @@ export interface BackendListing {
 export async function probe(name: BackendName): Promise<BackendListing> {
   try {
     const device = await lazyBackend(name).open({});
+    const { description, software } = device;
     await device.dispose();
-    return { name, available: true, device: device.description, ...(device.software && { software: true }) };
+    return { name, available: true, device: description, ...(software && { software: true }) };
   } catch (error) {
     return { name, available: false, reason: (error as Error).message };
   }
