@@ -1,4 +1,5 @@
 import { specialFunctions } from '../core/special/index.js';
+import { interpOnNumbers } from '../language/interpolation.js';
 
 type Special = {
   readonly [Name in keyof typeof specialFunctions]: Name extends 'voigt'
@@ -7,4 +8,4 @@ type Special = {
 };
 
 /** The special functions of formulas, for TypeScript to know them by, and to call on numbers. */
-export const special = Object.freeze(specialFunctions) as Special;
+export const special = Object.freeze({ ...(specialFunctions as Special), interp: interpOnNumbers });

@@ -11,7 +11,7 @@ import {
   unevenCount,
 } from './check.js';
 import { choiceLists, Choices, forAll, forScatters, Scatter } from './random.js';
-import { parametersOfObjective, randomObjective } from './random-objectives.js';
+import { constantsOfObjective, parametersOfObjective, randomObjective } from './random-objectives.js';
 import { batchOf, compareSolves, type Instance, randomInstance, withSolvers } from './solves.js';
 
 function randomInstances(scatter: Scatter, variables: number, parameters: number): Instance[] {
@@ -30,14 +30,14 @@ function checkConvex(subject: Subject, n: number): Promise<void> {
   );
 }
 
-async function checkRandomObjective(subject: Subject, choices: Choices): Promise<void> {
-  const variables = choices.among(subject.plan.sizes);
+async function checkRandomObjective(subject: Subject, choices: Choices, withLoops: boolean): Promise<void> {
+  const variables = withLoops ? 1 + choices.below(3) : choices.among(subject.plan.sizes);
   const instances = randomInstances(new Scatter(choices.below(2 ** 20)), variables, parametersOfObjective);
-  const objective = randomObjective(choices, variables);
+  const objective = randomObjective(choices, variables, withLoops);
   try {
     await withSolvers(
       subject,
-      { variables, parameters: parametersOfObjective, objective },
+      { variables, parameters: parametersOfObjective, objective, constants: constantsOfObjective },
       async (solvers) => {
         const { tested, reference } = solvers;
         const [got, wanted] = await Promise.all(
@@ -115,13 +115,18 @@ function checkAbort(subject: Subject): Promise<void> {
 }
 
 export function solverChecks(plan: Plan): Checks {
-  const random = Array.from({ length: plan.randomObjectives }, (_, index): [string, Checks[string]] => [
-    `random objective ${index + 1}`,
-    (subject) =>
-      forAll(subject.seed + index, 1, choiceLists(96), (list) =>
-        checkRandomObjective(subject, new Choices(list)),
-      ),
-  ]);
+  const random = [false, true].flatMap((withLoops) =>
+    Array.from(
+      { length: Math.ceil(plan.randomObjectives / (withLoops ? 2 : 1)) },
+      (_, index): [string, Checks[string]] => [
+        `random objective ${index + 1}${withLoops ? ' with loops and tables' : ''}`,
+        (subject) =>
+          forAll(subject.seed + index, 1, choiceLists(96), (list) =>
+            checkRandomObjective(subject, new Choices(list), withLoops),
+          ),
+      ],
+    ),
+  );
   return {
     ...forEachSize(plan, 'a convex problem with infinite bounds and fixed variables', checkConvex),
     ...Object.fromEntries(random),

@@ -110,8 +110,11 @@ export function elementAt(flow: Flow, list: List, index: Real, at: Node): Thing 
   if (typeof index === 'number' && typeof length === 'number')
     return isIndex(index, length) ? elementOf(flow, store, index, at) : outOfRange(index, length, at);
   const sweep = sweepOf(flow, list, index);
-  if (sweep?.frame.isSurvey) return sampleOf(flow, list, sweep, at);
-  return checked(flow, index, length, at, () => contentsOf(flow, list, at)(placeOf(index, wholeOf(length)!)));
+  const read = (): Thing => contentsOf(flow, list, at)(placeOf(index, wholeOf(length)!));
+  if (!sweep?.frame.isSurvey) return checked(flow, index, length, at, read);
+  // The loop behind the array learns which neighbours are read together.
+  if (store.backing.maker) read();
+  return sampleOf(flow, list, sweep, at);
 }
 
 function setKnown(flow: Flow, list: List, index: number, value: Thing, at: Node): void {

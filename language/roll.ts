@@ -4,6 +4,7 @@
  */
 import type { Node } from 'acorn';
 import { mostAbove, realOf, wholeOf } from '../core/loops/integers.js';
+import { trackRounding } from '../core/loops/sums.js';
 import { typeOf } from '../core/trace/apply.js';
 import type { Carried, Loop, Real } from '../core/trace/value.js';
 import { append } from './elements.js';
@@ -146,6 +147,7 @@ class Roller {
       carried.forEach((each, k) => flow.rolling.recorder!.advance(each, next[k]));
     }
     for (const filled of this.filled.values()) filled.advance(meet);
+    for (const carried of this.carried.values()) carried.forEach(trackRounding);
   }
 }
 

@@ -2,7 +2,7 @@
 import { specialFunctions } from '../core/special/index.js';
 import { type Real, Value } from '../core/trace/value.js';
 import { asNumber } from './convert.js';
-import { interp } from './interpolation.js';
+import { interp, interpOnNumbers } from './interpolation.js';
 import { Callable } from './run.js';
 import { fail } from './source.js';
 import { Cell, isNumeric, type Thing } from './things.js';
@@ -31,6 +31,7 @@ export const specialCells: ReadonlyMap<string, Cell> = new Map([
 ]);
 
 /** For one that comes in through `constants`, whose source is not to be read. */
-export const specialOriginals: readonly [unknown, Thing][] = Object.entries(specialFunctions).map(
-  ([name, compute]) => [compute, specialCells.get(name)!.value],
-);
+export const specialOriginals: readonly [unknown, Thing][] = Object.entries({
+  ...specialFunctions,
+  interp: interpOnNumbers,
+}).map(([name, compute]) => [compute, specialCells.get(name)!.value]);

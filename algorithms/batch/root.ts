@@ -9,7 +9,7 @@ import {
   type Value,
   type Warp,
 } from '../../core/index.js';
-import { totalsOf } from '../../core/loops/total.js';
+import { totalsOf } from '../../core/loops/sums.js';
 import { Series } from '../../core/trace/series.js';
 import { largest, sum } from '../constraints/problem.js';
 import { spanOf } from '../constraints/scales.js';

@@ -49,6 +49,8 @@ export interface BatchOutput extends Reports {
 const [firstRun, laterRun] = [20, 600];
 /** While one piece is solved, the next is copied in. */
 const usualPiecesInFlight = 2;
+/** One iteration may take this many times the work that a device wishes for, and this much on any device. */
+const [longestIteration, leastLongestIteration] = [64, 2 ** 26];
 /** Enough for the pieces in flight and a shorter last one. */
 const mostIdleSessions = 3;
 
@@ -87,6 +89,7 @@ export class BatchRunner {
       );
     }
     const program = record();
+    checkLoopsFit(device, program);
     return new BatchRunner(device, program, await device.compile(program));
   }
 
@@ -233,4 +236,20 @@ function unpack(rows: Float64Array, first: number, output: BatchOutput): number 
     if (code === invalid || code === nonFinite) output.gradientNorm[index] = NaN;
   }
   return running;
+}
+
+/** A solve can pause only between iterations, so one of them must be short enough to run at once. */
+function checkLoopsFit({ limits, description }: Device, program: Program): void {
+  const device = `this device (${description})`;
+  const longest = Math.max(0, ...Object.values(tablesOf(program)).map(({ length }) => length));
+  if (longest > limits.bufferLength)
+    throw new BackendError(
+      `A table has ${longest} numbers, and ${device} takes at most ${limits.bufferLength}.`,
+    );
+  const work = Math.max(...program.kernels.map((kernel) => estimateWork(kernel).total));
+  const most = Math.max(leastLongestIteration, longestIteration * limits.instanceWork);
+  if (work > most)
+    throw new BackendError(
+      `One iteration takes about ${work.toPrecision(2)} operations, and ${device} takes at most ${most.toPrecision(2)} at once. Shorten the loops${limits.instanceWork < 2 ** 28 ? ', or use the cpu backend' : ''}.`,
+    );
 }

@@ -8,26 +8,32 @@ from scipy.optimize import curve_fit
 from scipy.signal import lfilter
 
 
-def convolved(t, c, rate):
+def integrated(t, c):
+    return (np.cumsum(c) - (c + c[0]) / 2) * (t[1] - t[0]) / 60
+
+
+def convolved(t, c, span):
     minutes = (t[1] - t[0]) / 60
-    kept = np.exp(-rate * minutes)
-    return lfilter([minutes / 2, kept * minutes / 2], [1, -kept], c, zi=[-c[0] * minutes / 2])[0]
+    kept = np.exp(-minutes / span)
+    mean = (1 - kept) * span / minutes
+    weights = [span * (1 - mean), span * (mean - kept)]
+    return lfilter(weights, [1, -kept], c, zi=[-c[0] * weights[0]])[0]
 
 
 def patlak(t, plasma, vp, ps, delay):
     c = np.interp(t - delay, t, plasma)
-    return vp * c + ps * convolved(t, c, 0)
+    return vp * c + ps * integrated(t, c)
 
 
 def extendedTofts(t, plasma, Ktrans, ve, vp):
-    return vp * plasma + Ktrans * convolved(t, plasma, Ktrans / ve)
+    return vp * plasma + Ktrans * convolved(t, plasma, ve / Ktrans)
 
 
 def uptake(t, plasma, vp, fp, ps, delay):
     c = np.interp(t - delay, t, plasma)
     flow = fp / 100
     share = ps / (ps + flow)
-    return flow * (1 - share) * convolved(t, c, (flow + ps) / vp) + flow * share * convolved(t, c, 0)
+    return flow * (1 - share) * convolved(t, c, vp / (flow + ps)) + flow * share * integrated(t, c)
 
 
 results = []

@@ -15,11 +15,16 @@ const settings: Readonly<Record<string, readonly number[]>> = {
   delay: [0, -10, 10, 1, 0],
 };
 
+/** Both are exact for a curve that is straight between its points. */
 const helpers = `
   const minutes = (t[1] - t[0]) / 60;
-  const convolved = (c, rate) => {
-    const kept = exp(-rate * minutes), y = [0];
-    for (let i = 1; i < c.length; i++) y.push(kept * y[i - 1] + (kept * c[i - 1] + c[i]) * minutes / 2);
+  const integrated = (c) => {
+    let sum = 0;
+    return c.map((now, i) => (sum += i > 0 ? (c[i - 1] + now) * minutes / 2 : 0));
+  };
+  const convolved = (c, time) => {
+    const kept = exp(-minutes / time), mean = (1 - kept) * time / minutes, y = [0];
+    for (let i = 1; i < c.length; i++) y.push(kept * y[i - 1] + time * ((mean - kept) * c[i - 1] + (1 - mean) * c[i]));
     return y;
   };`;
 const delayed = 'const c = t.map((time) => interp(time - delay, t, plasma));';
@@ -28,18 +33,18 @@ const models = {
   patlak: {
     file: 'patlak_sd_0.02_delay_5.csv',
     parameters: ['vp', 'ps', 'delay'],
-    curve: `${delayed} convolved(c, 0).map((area, i) => vp * c[i] + ps * area)`,
+    curve: `${delayed} integrated(c).map((area, i) => vp * c[i] + ps * area)`,
   },
   extendedTofts: {
     file: 'dce_DRO_data_extended_tofts.csv',
     parameters: ['Ktrans', 've', 'vp'],
-    curve: 'convolved(plasma, Ktrans / ve).map((y, i) => vp * plasma[i] + Ktrans * y)',
+    curve: 'convolved(plasma, ve / Ktrans).map((y, i) => vp * plasma[i] + Ktrans * y)',
   },
   uptake: {
     file: '2cum_sd_0.0025_delay_5.csv',
     parameters: ['vp', 'fp', 'ps', 'delay'],
-    curve: `${delayed} const F = fp / 100, E = ps / (ps + F), area = convolved(c, 0);
-      convolved(c, (F + ps) / vp).map((y, i) => F * (1 - E) * y + F * E * area[i])`,
+    curve: `${delayed} const F = fp / 100, E = ps / (ps + F), area = integrated(c);
+      convolved(c, vp / (F + ps)).map((y, i) => F * (1 - E) * y + F * E * area[i])`,
   },
 };
 

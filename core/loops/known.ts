@@ -8,6 +8,7 @@ import { recorderOf } from '../trace/recorder.js';
 import { type Formula, Table } from '../trace/table.js';
 import { type Bool, type Carried, type Loop, type Operand, type Real, Value } from '../trace/value.js';
 import { wholeOf } from './integers.js';
+import { corrected } from './sums.js';
 import { sourcesOf, upstreamOf } from './upstream.js';
 
 /** A number for each pass of a loop. */
@@ -126,10 +127,11 @@ export class KnownNumbers {
   }
 
   /** What a finished loop leaves, as a literal if that is known. */
-  lastOf({ loop, next, last }: Carried): Operand {
+  lastOf(carried: Carried): Operand {
+    const { loop, next, last } = carried;
     if (!(next instanceof Value)) return typeof loop.to === 'number' && loop.to > 0 ? next : last;
     const number = this.history(loop, next)?.at(-1);
-    if (number === undefined) return last;
+    if (number === undefined) return corrected(carried);
     return last.type === 'bool' ? number > 0 : number;
   }
 

@@ -11,6 +11,9 @@ import { upstreamOf } from './upstream.js';
 /** What a pass leaves for the next, and then its outputs. */
 type Snapshot = readonly Operand[];
 
+/** From this many values, a pass is dearer than carrying its outputs. */
+const dear = 30;
+
 export class Scan {
   private readonly recorder: Recorder;
   /** The values of the body that the outputs need, by block. */
@@ -18,6 +21,9 @@ export class Scan {
   private readonly needed = new Set<Carried>();
   private readonly state: Carried[];
   private readonly read = new Map<Int, { readonly scope: Scope; readonly snapshot: Snapshot }>();
+
+  /** The offsets from their counters at which loops have read, by their bounds. A loop is recorded more than once. */
+  private readonly offsets = new Map<Int, Set<number>>();
 
   /** The loop is finished, and counts from 0. */
   constructor(
@@ -35,7 +41,9 @@ export class Scan {
   }
 
   /** The outputs of one pass. For a pass that there is not, they mean nothing. */
-  at(index: Int): Operand[] {
+  at(given: Int): Operand[] {
+    const counted = counterIn(this.state.length === 0 ? unclampedBelow(given) : given);
+    const index = counted ? apply('add', counted.loop.counter, counted.offset) : given;
     const known = this.read.get(index);
     if (known?.scope.open) return known.snapshot.slice(this.state.length);
     const home = this.loop.counter.scope.parent!;
@@ -54,7 +62,10 @@ export class Scan {
 
   private find(index: Int, reader: Loop | undefined): Snapshot {
     const place = placeOf(index, this.loop.to);
-    if (this.state.length === 0) return this.pass(place, []);
+    const counted = reader?.from === 0 ? counterIn(index) : undefined;
+    const offset = counted && counted.loop === reader ? counted.offset : undefined;
+    if (this.state.length === 0)
+      return (offset !== undefined && this.lagging(reader!, offset)) || this.pass(place, []);
     const end = apply('add', place, 1);
     if (!reader) {
       const earlier = [...this.read.keys()].filter(
@@ -63,8 +74,19 @@ export class Scan {
       const last = earlier.reduce((a, b) => Math.max(a, b), -1);
       return this.run(last + 1, end, this.read.get(last)?.snapshot ?? this.beginning, this.mostPasses);
     }
-    const inStep = reader.from === 0 ? counterIn(index) : undefined;
-    return inStep?.loop === reader ? this.alongside(reader, place, inStep.offset) : this.seek(reader, end);
+    return offset === undefined ? this.seek(reader, end) : this.alongside(reader, place, offset);
+  }
+
+  /** Of two neighbouring elements, a reader keeps the earlier one from its last pass. */
+  private lagging(reader: Loop, offset: number): Snapshot | undefined {
+    const offsets = this.offsets.get(reader.to) ?? new Set();
+    this.offsets.set(reader.to, offsets.add(offset));
+    if (!offsets.has(offset + 1) || (this.blocks.get(this.loop.counter.scope)?.length ?? 0) < dear)
+      return undefined;
+    const next = this.at(apply('add', reader.counter, offset + 1));
+    const held = this.carry(reader, this.at(offset));
+    held.forEach((each, k) => this.recorder.advance(each, next[k]));
+    return held.map(({ current }) => current);
   }
 
   private get mostPasses(): number | undefined {
@@ -161,6 +183,10 @@ export class Scan {
     copyBlock(this.loop.counter.scope);
     return [...this.state.map(({ next }) => next), ...this.outputs].map(copyOf);
   }
+}
+
+function unclampedBelow(index: Int): Int {
+  return index instanceof Value && index.op === 'max' && index.args[1] === 0 ? (index.args[0] as Int) : index;
 }
 
 /** Whether an index never falls as counters rise. */
