@@ -1,25 +1,12 @@
 /** 100,000 Gaussian spots of 5 × 5 pixels: whole `fit` calls, standard errors included, beside ml-levenberg-marquardt. */
 import { levenbergMarquardt } from 'ml-levenberg-marquardt';
 import { createFitter, type Fits, models } from '../api/entries/index.js';
-import { spread } from '../problems/workloads.js';
 import { mean, takeTurns } from './support/measure.js';
+import { pixels, spot, spots } from './support/spots.js';
 import { printTable } from './support/table.js';
 
 const count = Number(process.argv[2] ?? 100_000);
-const pixels = Array.from({ length: 25 }, (_, pixel) => pixel);
-const [x, y] = [pixels.map((pixel) => pixel % 5), pixels.map((pixel) => Math.floor(pixel / 5))];
-const start = [400, 2, 2, 1.2, 5];
-
-function spot([amplitude, x0, y0, sigma, offset]: number[]): (pixel: number) => number {
-  return (pixel) =>
-    amplitude * Math.exp(-((x[pixel] - x0) ** 2 + (y[pixel] - y0) ** 2) / (2 * sigma * sigma)) + offset;
-}
-
-const observed = new Float64Array(25 * count);
-for (let k = 0; k < count; k++) {
-  const truth = spot([500, 1.5 + spread(k), 1.5 + spread(k + 7), 1, 10]);
-  for (const pixel of pixels) observed[25 * k + pixel] = truth(pixel) + 20 * (spread(25 * k + pixel) - 0.5);
-}
+const { inputs, observed, start } = spots(count);
 
 /** Everything runs on one thread, so CPU time is fair, and other work on the machine disturbs it least. */
 async function busyTime(work: () => unknown): Promise<number> {
@@ -38,7 +25,7 @@ function runRival(first: number, end: number): void {
   }
 }
 
-const batch = { inputs: { x, y }, observed };
+const batch = { inputs, observed };
 /** The default tolerance is 1e-6. Every row must end as low as the rival. */
 const settings = [
   { precision: 'f64', tolerance: 1e-6, start },

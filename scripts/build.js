@@ -41,15 +41,16 @@ function bundle(input, folder, options, output) {
 }
 
 function bundleForNode() {
+  const poolScript = manifest.imports['#cpu-worker'];
   const paths = [
     ...libraries.map((entry) => entry.default),
     ...Object.values(manifest.bin),
-    ...Object.values(manifest.imports),
+    ...Object.values(manifest.imports).filter((path) => path !== poolScript),
   ];
   const input = paths.map((path) => [nameOf(path), sourceOf(path)]);
   const groups = [
-    // What the command's help and a worker thread need, so that they load no more.
-    { name: 'base', test: /(core.errors|cpu.job)\.ts$/, priority: 1 },
+    // What the command's help needs, so that it loads no more.
+    { name: 'base', test: /core.errors\.ts$/, priority: 1 },
     // With all that these import: one file for a solve on the CPU.
     { name: 'solver', test: /(api.solver|backends.cpu.index)\.ts$/ },
   ];
@@ -57,7 +58,16 @@ function bundleForNode() {
   // Comments are a third of the text, and their symbols would make the engine hold all of it in two bytes a character.
   // Annotations stay, since they tell a user's bundler which imports to leave alone.
   const comments = { legal: false, jsdoc: false, annotation: true };
-  return bundle(input, '.', options, { codeSplitting: { groups }, comments });
+  // One file of CommonJS: Node 20 aborts if a thread is stopped while it requires an ES module, as Piscina does.
+  const poolName = nameOf(poolScript).replace(/\.cjs$/, '');
+  return Promise.all([
+    bundle(input, '.', options, { codeSplitting: { groups }, comments }),
+    bundle([[poolName, `${poolName}.ts`]], '.', options, {
+      format: 'cjs',
+      entryFileNames: '[name].cjs',
+      comments,
+    }),
+  ]);
 }
 
 async function bundleForBrowsers() {

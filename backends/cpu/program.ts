@@ -77,6 +77,7 @@ export class CpuProgram {
 /** Compiles the programs of one device, and owns their machine code. */
 export class Compiler {
   private readonly frees = new Set<() => void>();
+  private isDisposed = false;
 
   private constructor(
     private readonly float: FloatType,
@@ -132,12 +133,12 @@ export class Compiler {
   }
 
   dispose(): void {
-    this.host = undefined;
+    this.isDisposed = true;
     for (const free of this.frees) free();
   }
 
   private async compileWidest(program: Program): Promise<Code | undefined> {
-    const set = this.host?.support().sets[0];
+    const set = this.isDisposed ? undefined : this.host?.support().sets[0];
     try {
       return set && (await this.host!.compile(program, set, this.float, this.frees));
     } catch {

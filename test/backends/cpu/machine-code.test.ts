@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { createFitter, createSolver, defineProblem, models } from '../../../api/entries/index.js';
+import { probe } from '../../../api/choice/probe.js';
 import { layOut } from '../../../backends/cpu/compile.js';
 import { floatTypes } from '../../../backends/cpu/float.js';
 import { cpuBackend } from '../../../backends/cpu/index.js';
@@ -94,6 +95,9 @@ describe.each(nativeSets)('%s', (instructions) => {
 describe.runIf(nativeSets.length > 0)("under 'auto'", () => {
   const widest = names[everySet[0]];
   const { definition, batch } = rosenbrock(2);
+
+  test('the list of backends names the widest', async () =>
+    expect((await probe('cpu')).device).toMatch(new RegExp(`^${widest}, `)));
 
   test('a solver starts in WebAssembly, and large work moves it with the same results', async () => {
     const solver = await createSolver(defineProblem(definition), { backend: 'cpu', threads: 1 });
