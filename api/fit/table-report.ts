@@ -15,14 +15,20 @@ const GROUPS_IN_NOTE = 3;
 /** The results of `warptron fit` in each of its forms. */
 export class FitReport {
   readonly failures: number;
-  private readonly fits: readonly Fit[];
+  private readonly fits: readonly Pick<
+    Fit,
+    'parameters' | 'standardErrors' | 'rss' | 'points' | 'status' | 'message'
+  >[];
   private readonly names: readonly string[];
 
   constructor(
     private readonly data: GroupedTable,
     fits: Fits,
   ) {
-    this.fits = data.groups.map((_, k) => fits.at(k));
+    this.fits = data.groups.map((_, k) => {
+      const { parameters, standardErrors, rss, points, status, message } = fits.at(k);
+      return { parameters, standardErrors, rss, points, status, message };
+    });
     this.names = data.model.parameters;
     this.failures = this.fits.filter(({ status }) => status !== 'converged').length;
   }

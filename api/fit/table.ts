@@ -130,11 +130,14 @@ function sentinelNotes(table: DataTable, reads: readonly Read[]): string[] {
 function meanNotes(table: DataTable, reads: readonly Read[]): string[] {
   const last = table.length - 1;
   const isMean = ({ values }: Read): boolean => {
-    const above = values.subarray(0, last).filter(Number.isFinite);
-    const mean = above.reduce((sum, value) => sum + value, 0) / above.length;
-    return (
-      above.some((value) => value !== above[0]) && Math.abs(values[last] - mean) <= 2e-3 * Math.abs(mean)
-    );
+    let [sum, count, varies] = [0, 0, false];
+    for (let row = 0; row < last; row++) {
+      if (Number.isNaN(values[row])) continue;
+      sum += values[row];
+      count++;
+      varies ||= values[row] !== values[last];
+    }
+    return varies && Math.abs(values[last] - sum / count) <= 2e-3 * Math.abs(sum / count);
   };
   if (last < 3 || reads.length < 2 || !reads.every(isMean)) return [];
   return [

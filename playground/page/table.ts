@@ -51,7 +51,17 @@ export function tableDemo(runNow: () => void): Demo {
   };
 
   const input = async (): Promise<TableInput> => {
-    const given = ['decimal', 'dates', 'clock', 'layout', 'sheet', 'encoding', 'header'].flatMap((name) => {
+    const given = [
+      'decimal',
+      'dates',
+      'clock',
+      'layout',
+      'sheet',
+      'encoding',
+      'header',
+      'timeUnit',
+      'timeOrigin',
+    ].flatMap((name) => {
       const value = valueOf(`fit-${name}`).trim();
       return value === '' ? [] : [[name, name === 'header' ? Number(value) : value]];
     });
