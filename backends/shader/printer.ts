@@ -4,7 +4,8 @@
  */
 import { KernelError } from '../../core/errors.js';
 import { isPrimitive } from '../../core/ir/operations.js';
-import type { LocalId, StatementOf, ValueId } from '../../core/ir/program.js';
+import type { Block, LocalId, StatementOf, ValueId } from '../../core/ir/program.js';
+import { walk } from '../../core/ir/walk.js';
 import type { ThreadBlock, ThreadKernel, ThreadStatement } from '../../core/layouts/warp-ir.js';
 import { isPin } from '../../core/trace/pin.js';
 import { commonOperations, type Dialect, type Spellings } from './dialect.js';
@@ -23,9 +24,25 @@ export function lengthOfLocal({ locals, lanes }: ThreadKernel, local: LocalId): 
   return shape === 'scalar' ? 1 : shape === 'vector' ? lanes : lanes ** 2;
 }
 
+/**
+ * The products and quotients that are factors of others. In another order, as a² / b² for (a / b)², they may overflow
+ * or underflow. Pinning them leaves the last product of each chain free to fuse with a sum.
+ */
+function innerProducts({ body, values }: ThreadKernel): Set<ValueId> {
+  const [products, inner] = [new Set<ValueId>(), new Set<ValueId>()];
+  walk(body as Block, (statement) => {
+    if (statement.kind !== 'apply' || values[statement.id].type !== 'real') return;
+    if (statement.op !== 'mul' && statement.op !== 'div') return;
+    products.add(statement.id);
+    for (const factor of statement.args) if (products.has(factor)) inner.add(factor);
+  });
+  return inner;
+}
+
 class Printer {
   readonly lines: string[] = [];
   private readonly spellings: Spellings;
+  private readonly pinned: ReadonlySet<ValueId>;
   private depth = 1;
 
   constructor(
@@ -33,6 +50,7 @@ class Printer {
     private readonly dialect: Dialect,
   ) {
     this.spellings = { ...commonOperations, ...dialect.operations };
+    this.pinned = innerProducts(kernel);
   }
 
   block(block: ThreadBlock): void {
@@ -89,8 +107,7 @@ class Printer {
     const isInteger = this.kernel.values[args[args.length - 1]].type === 'int';
     const spell = (isInteger && this.dialect.integerOperations?.[op]) || this.spellings[op];
     const [a, b, c] = args.map(this.operand);
-    // Reassociated, (a / b)² would be a² / b², which overflows far sooner. Beside a division, a pin costs nothing.
-    return op === 'div' ? this.dialect.pin(spell(a, b, c)) : spell(a, b, c);
+    return this.pinned.has(statement.id) ? this.dialect.pin(spell(a, b, c)) : spell(a, b, c);
   }
 
   private count(counter: string, from: string, to: string, body: ThreadBlock): void {

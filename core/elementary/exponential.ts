@@ -33,15 +33,15 @@ function reduce(format: Format, x: Real): Reduced {
 }
 
 /** y × 2^k in two steps, which reach the subnormal numbers and infinity with a single rounding. */
-function scale({ pin }: Format, y: Real, k: Real): Real {
+function scale(y: Real, k: Real): Real {
   const half = real`floor(${k} / 2)`;
-  return real`${pin(real`${y} * powerOfTwo(${half})`)} * powerOfTwo(${k} - ${half})`;
+  return real`${y} * powerOfTwo(${half}) * powerOfTwo(${k} - ${half})`;
 }
 
 /** (1 + fraction) × 2^k, or infinity where that overflows. */
 function assemble(format: Format, { k, fraction }: Reduced): Real {
   const mantissa = real`1 + ${fraction}`;
-  const y = scale(format, mantissa, k);
+  const y = scale(mantissa, k);
   if (format.ieee) return y;
   return real`(${mantissa} < 1 ? ${k} - 1 : ${k}) > ${format.largestExponent} ? ${Infinity} : ${y}`;
 }

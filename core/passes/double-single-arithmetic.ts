@@ -123,7 +123,7 @@ function halves(x: Real): [Real, Real] {
     return Number.isFinite(head) ? [head, x - head] : [x, 0];
   }
   const spread = pin(real`${x} + ${x} * ${2 ** -12}`);
-  const head = pin(real`${pin(real`${spread} - ${x}`)} * ${2 ** 12}`);
+  const head = real`${pin(real`${spread} - ${x}`)} * ${2 ** 12}`;
   return [head, pin(real`${x} - ${head}`)];
 }
 
@@ -144,7 +144,7 @@ function remainder(a: Pair, x: Real, y: Real): Real {
 }
 
 function scale(a: Pair, power: Real): Pair {
-  const [high, low] = [a.high, a.low].map((part) => pin(real`${part} * ${power}`));
+  const [high, low] = [real`${a.high} * ${power}`, real`${a.low} * ${power}`];
   const shrinks = typeof power === 'number' && Math.abs(power) <= 1;
   return { high, low: shrinks ? low : real`isFinite(${high}) ? ${low} : 0` };
 }

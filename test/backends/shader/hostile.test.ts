@@ -18,7 +18,7 @@ describe.each(Object.keys(languages))('%s', (language) =>
   testConformance(hostileBackend(language), { effort: 'quick', groups: ['operations'] }),
 );
 
-const unpinned = (text) => text.replace(/bitcast<f32>\(bitcast<u32>\((\w+)\) \^ zero\)/g, '$1');
+const unpinned = (text) => text.replace(/= bitcast<f32>\(bitcast<u32>\((.*)\) \^ zero\);/g, '= $1;');
 const plainTests = (text) => text.replace(/ \^ zero\) &/g, ') &');
 
 test.each([
