@@ -33,3 +33,8 @@ export function installedPath(name: string, from?: string): string {
 export function loadInstalled(path: string): unknown {
   return requireFrom(path)(path);
 }
+
+/** An `import` of one of Node's modules also loads all that it holds back until first use, which delays every start. */
+export function loadBuiltIn(name: string): unknown {
+  return requireFrom(process.execPath)(name);
+}

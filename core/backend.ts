@@ -56,6 +56,7 @@ export interface DeviceLimits {
 }
 
 export interface Device {
+  /** Read it only to show it: the CPU loads native code to find out. */
   readonly description: string;
   /** The precision that programs for this device must have. */
   readonly precision: Precision;

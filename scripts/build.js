@@ -54,9 +54,20 @@ function bundleForNode() {
     // With all that these import: one file for a solve on the CPU.
     { name: 'solver', test: /(api.solver|backends.cpu.index)\.ts$/ },
   ];
-  const options = { platform: 'node', plugins: [sourcePlugin('node')], external: /^[a-z@][^:]*(?<!\.ts)$/ };
-  // Comments are a third of the text, and their symbols would make the engine hold all of it in two bytes a character.
-  // Annotations stay, since they tell a user's bundler which imports to leave alone.
+  // One character beyond ASCII would make the engine decode a whole file slowly, and hold it in two bytes a character.
+  const escaped = (symbol) => `\\u${symbol.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const keepToAscii = {
+    name: 'keep-to-ascii',
+    generateBundle(_, files) {
+      for (const file of Object.values(files)) file.code &&= file.code.replace(/[\x80-\uffff]/g, escaped);
+    },
+  };
+  const options = {
+    platform: 'node',
+    plugins: [sourcePlugin('node'), keepToAscii],
+    external: /^[a-z@][^:]*(?<!\.ts)$/,
+  };
+  // Comments are a third of the text. Annotations stay, since they tell a user's bundler which imports to leave alone.
   const comments = { legal: false, jsdoc: false, annotation: true };
   // One file of CommonJS: Node 20 aborts if a thread is stopped while it requires an ES module, as Piscina does.
   const poolName = nameOf(poolScript).replace(/\.cjs$/, '');

@@ -239,17 +239,17 @@ function unpack(rows: Float64Array, first: number, output: BatchOutput): number 
 }
 
 /** A solve can pause only between iterations, so one of them must be short enough to run at once. */
-function checkLoopsFit({ limits, description }: Device, program: Program): void {
-  const device = `this device (${description})`;
+function checkLoopsFit(device: Device, program: Program): void {
+  const { limits } = device;
   const longest = Math.max(0, ...Object.values(tablesOf(program)).map(({ length }) => length));
   if (longest > limits.bufferLength)
     throw new BackendError(
-      `A table has ${longest} numbers, and ${device} takes at most ${limits.bufferLength}.`,
+      `A table has ${longest} numbers, and this device (${device.description}) takes at most ${limits.bufferLength}.`,
     );
   const work = Math.max(...program.kernels.map((kernel) => estimateWork(kernel).total));
   const most = Math.max(leastLongestIteration, longestIteration * limits.instanceWork);
   if (work > most)
     throw new BackendError(
-      `One iteration takes about ${work.toPrecision(2)} operations, and ${device} takes at most ${most.toPrecision(2)} at once. Shorten the loops${limits.instanceWork < 2 ** 28 ? ', or use the cpu backend' : ''}.`,
+      `One iteration takes about ${work.toPrecision(2)} operations, and this device (${device.description}) takes at most ${most.toPrecision(2)} at once. Shorten the loops${limits.instanceWork < 2 ** 28 ? ', or use the cpu backend' : ''}.`,
     );
 }

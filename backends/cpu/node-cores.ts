@@ -1,10 +1,10 @@
 /** How many threads are worth starting. Node 20 counts the machine's cores, whatever a container's quota allows. */
-import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
+import { loadBuiltIn } from '../node-installed.js';
 
 function textOf(path: string): string {
   try {
-    return readFileSync(path, 'latin1');
+    return (loadBuiltIn('node:fs') as typeof import('node:fs')).readFileSync(path, 'latin1');
   } catch {
     return '';
   }

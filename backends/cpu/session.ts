@@ -112,18 +112,23 @@ export class CpuSession implements Session {
     const { program } = this;
     this.state = 'running';
     try {
-      const work = workOf(this.stepsOf(sequence)) * repeat;
-      if (program.shouldWiden(work)) await program.widen();
-      if (this.binding.code !== program.code) await this.bind();
+      let steps = this.stepsOf(sequence);
+      // Wider vectors do nothing for work that does not fill these.
+      const wouldGain = steps.some(({ instances, slots }) => instances > slots);
+      if (wouldGain && program.shouldWiden(workOf(steps) * repeat)) await program.widen();
+      if (this.binding.code !== program.code) {
+        await this.bind();
+        steps = this.stepsOf(sequence);
+      }
       const { code } = this.binding;
       const began = performance.now();
       code.retain();
       try {
-        await this.runSteps(this.stepsOf(sequence), repeat, signal);
+        await this.runSteps(steps, repeat, signal);
       } finally {
         // Other threads may still be in the code after one has failed.
         if (!this.hasFailed) code.release();
-        program.spend(performance.now() - began);
+        if (wouldGain) program.spend(performance.now() - began);
       }
     } finally {
       if (this.state === 'running') this.state = 'idle';

@@ -3,8 +3,8 @@
  * Conditions are masks and integers are whole floats, so one set of instructions serves reals and integers. The
  * exception is an integer that all instances share, such as a loop counter, which is a plain i32.
  */
-import type { Kernel, Statement, Type, ValueId } from '../../../core/ir/program.js';
-import { blocksOf, operandsOf, walk } from '../../../core/ir/walk.js';
+import type { Block, Kernel, Statement, Type, ValueId } from '../../../core/ir/program.js';
+import { blocksOf, operandsOf } from '../../../core/ir/walk.js';
 import type { Instruction, Kind, Label, Life, Register, Target } from './target.js';
 
 /** One register for each group. */
@@ -17,46 +17,51 @@ export function kindOf(type: Type): Kind {
   return type === 'bool' ? 'mask' : 'vector';
 }
 
-function sharedIntegers({ values, body }: Kernel): boolean[] {
-  const shared = values.map(({ type, constant }) => type === 'int' && constant !== undefined);
-  walk(body, (statement) => {
-    const { kind } = statement;
-    if ((kind === 'apply' || kind === 'range' || kind === 'load') && values[statement.id].type === 'int') {
-      shared[statement.id] = operandsOf(statement).every((operand) => shared[operand]);
-    }
-  });
-  return shared;
+interface Survey {
+  /** Whether each value is an integer that all instances share. */
+  readonly isShared: boolean[];
+  /** For each value, the last statement of its own block that reads it or holds a statement that does. */
+  readonly lastReader: Statement[];
 }
 
-/** For each value, the last statement of its own block that reads it or holds a statement that does. */
-function lastReaders({ values, body }: Kernel): Statement[] {
-  const last = new Array<Statement>(values.length);
+function survey({ values, body }: Kernel): Survey {
+  const isShared = values.map(({ type, constant }) => type === 'int' && constant !== undefined);
+  const lastReader = new Array<Statement>(values.length);
   const depths = new Int32Array(values.length).fill(-1);
   const path: Statement[] = [];
-  const read = (id: ValueId): void => {
-    if (depths[id] >= 0) last[id] = path[depths[id]];
-  };
-  const visit = (statement: Statement): void => {
-    path.push(statement);
-    operandsOf(statement).forEach(read);
-    if ('id' in statement) {
-      depths[statement.id] = path.length - 1;
-      last[statement.id] = statement;
+  const visit = (block: Block, depth: number): void => {
+    for (let place = 0; place < block.length; place++) {
+      const statement = (path[depth] = block[place]);
+      const { kind } = statement;
+      const operands = operandsOf(statement);
+      let readsShared = true;
+      for (let index = 0; index < operands.length; index++) {
+        const id = operands[index];
+        readsShared &&= isShared[id];
+        if (depths[id] >= 0) lastReader[id] = path[depths[id]];
+      }
+      if ('id' in statement) {
+        const { id } = statement;
+        depths[id] = depth;
+        lastReader[id] = statement;
+        isShared[id] = readsShared && kind !== 'instance' && kind !== 'get' && values[id].type === 'int';
+      }
+      if ('body' in statement) blocksOf(statement).forEach((inner) => visit(inner, depth + 1));
     }
-    if ('body' in statement) blocksOf(statement).forEach((block) => block.forEach(visit));
-    path.pop();
   };
-  body.forEach(visit);
-  return last;
+  visit(body, 0);
+  return { isShared, lastReader };
 }
 
 export class Registers {
   readonly slots: number;
   readonly isShared: readonly boolean[];
   readonly lastReader: readonly Statement[];
-  private readonly homes: Wide[] = [];
-  private readonly literals: Wide[] = [];
-  private readonly expiring = new Map<Statement, Wide>();
+  private readonly homes: Wide[];
+  /** 1 for the values whose registers are yet to be released. */
+  private readonly isHeld: Uint8Array;
+  /** The values that are last read inside each statement that has blocks. */
+  private readonly readInside = new Map<Statement, ValueId[]>();
   private readonly temporaries: Register[] = [];
 
   constructor(
@@ -65,8 +70,9 @@ export class Registers {
     readonly groups: number,
   ) {
     this.slots = groups * target.slots;
-    this.isShared = sharedIntegers(kernel);
-    this.lastReader = lastReaders(kernel);
+    ({ isShared: this.isShared, lastReader: this.lastReader } = survey(kernel));
+    this.homes = new Array<Wide>(kernel.values.length);
+    this.isHeld = new Uint8Array(kernel.values.length);
   }
 
   constant(id: ValueId): number | undefined {
@@ -146,25 +152,31 @@ export class Registers {
       : this.wide(kindOf(this.kernel.values[id].type), life);
     if (life !== 'lasting') {
       const reader = this.lastReader[id];
-      this.expiring.set(reader, this.expiring.get(reader)?.concat(home) ?? home);
+      this.isHeld[id] = 1;
+      if ('body' in reader && !this.readInside.get(reader)?.push(id)) this.readInside.set(reader, [id]);
     }
     return (this.homes[id] = home);
   }
 
   isDefined(id: ValueId): boolean {
-    return this.homes[id] !== undefined;
+    return this.homes[id] !== undefined || this.constant(id) !== undefined;
   }
 
   releaseAfter(statement: Statement): void {
-    const registers = this.expiring.get(statement);
-    if (registers) this.release(registers);
+    const ids = 'body' in statement ? (this.readInside.get(statement) ?? []) : operandsOf(statement);
+    for (let place = 0; place < ids.length; place++) {
+      const id = ids[place];
+      if (!this.isHeld[id] || this.lastReader[id] !== statement) continue;
+      this.isHeld[id] = 0;
+      this.release(this.homes[id]);
+    }
     while (this.temporaries.length > 0) this.target.release(this.temporaries.pop()!);
   }
 
   /** A value as vectors or masks. */
   vector(id: ValueId): Wide {
     const { type, constant } = this.kernel.values[id];
-    if (constant !== undefined) return (this.literals[id] ??= this.literal(kindOf(type), constant));
+    if (constant !== undefined) return (this.homes[id] ??= this.literal(kindOf(type), constant));
     return this.isShared[id] ? this.spread(this.homes[id][0]) : this.homes[id];
   }
 
