@@ -12,7 +12,7 @@ import { rosenbrock } from '../problems/workloads.js';
 import { takeTurns, timed, warmUp } from './support/measure.js';
 import { printTable } from './support/table.js';
 
-const { values: flags } = parseArgs({ options: { seconds: { type: 'string', default: '2' } } });
+const { values: flags } = parseArgs({ options: { seconds: { type: 'string', default: '4' } } });
 const { definition, batch } = rosenbrock(16);
 const problem = defineProblem(definition);
 const n = problem.variables;
