@@ -1,11 +1,12 @@
 /** Solves batches of independent problems. Under `'auto'` a GPU helps with the long ones. */
+import { span } from '../algorithms/batch/selection.js';
 import type { BatchOptions } from '../algorithms/batch/runner.js';
 import type { BackendInfo, DeviceOptions } from '../core/backend.js';
 import { type BackendOptions, deviceOptionsOf } from './backends.js';
 import { Assistant } from './choice/assistant.js';
 import { cpuCandidate, mayFindGpu, needsGpu } from './choice/auto.js';
 import { finish } from './choice/finish.js';
-import { type Job, type Output, span } from './choice/job.js';
+import type { Job, Output } from './choice/job.js';
 import { rejectSpoiled } from './choice/rounding.js';
 import { ignore, type Prepared, Route } from './choice/route.js';
 import { type History, Sharing } from './choice/sharing.js';

@@ -1,7 +1,8 @@
 /** A batch of problems as a job that devices can share. */
+import { pick } from '../algorithms/batch/selection.js';
 import type { Batch, BatchOptions } from '../algorithms/batch/runner.js';
 import type { Precision } from '../core/ir/precision.js';
-import { type Job, type Output, type Part, pick } from './choice/job.js';
+import type { Job, Output, Part } from './choice/job.js';
 import { areFragile } from './choice/rounding.js';
 import { lengthPerProblem, Rows } from './rows.js';
 

@@ -2,10 +2,11 @@
 import type { Device } from '../../core/backend.js';
 import { BackendError } from '../../core/errors.js';
 import { BatchRunner } from '../batch/runner.js';
+import { isUnbroken, pick, scatter } from '../batch/selection.js';
 import { assessmentBuffer } from './assessment.js';
 import type { FitBatch, FitOutput, FitSettings } from './batch.js';
 import { mostPasses } from './careful/objective.js';
-import type { FitData, Numbers } from './data.js';
+import type { FitData } from './data.js';
 import type { Linearity } from './linearity.js';
 import type { LossName } from './losses.js';
 import type { Predict } from './normal-equations.js';
@@ -67,11 +68,11 @@ export class FitPrograms {
           inputs(first, end) {
             const piece = run.subarray(first, end);
             const [start, lower, upper] = [batch.start, batch.lower, batch.upper].map((rows) =>
-              gather(rows, n, piece),
+              pick(rows, n, piece),
             );
             const packed = data.pack(piece, thresholds, spare.pop());
             inUse.set(first, packed.samples.buffer);
-            const own = allowances && { [allowance.name]: gather(allowances, 1, piece) };
+            const own = allowances && { [allowance.name]: pick(allowances, 1, piece) };
             return { start, lower, upper, ...packed, ...own };
           },
           async afterPiece(session, first, end) {
@@ -80,7 +81,7 @@ export class FitPrograms {
             inUse.delete(first);
             const { name, width } = assessment;
             const piece = run.subarray(first, end);
-            if (isUnbroken(piece)) await session.read(name, rowsOf(output.assessment, width, piece));
+            if (isUnbroken(piece)) await session.read(name, pick(output.assessment, width, piece));
             else scatter(await session.read(name), width, piece, output.assessment);
           },
         },
@@ -137,26 +138,4 @@ export class FitPrograms {
     this.runners.push(runner);
     return { runner, workFactor };
   }
-}
-
-/** Lists of fits ascend, so the ends tell. */
-function isUnbroken(fits: Int32Array): boolean {
-  return fits.at(-1)! - fits[0] === fits.length - 1;
-}
-
-function rowsOf<Rows extends Numbers>(rows: Rows, width: number, unbroken: Int32Array): Rows {
-  return rows.subarray(unbroken[0] * width, (unbroken[0] + unbroken.length) * width) as Rows;
-}
-
-function gather(rows: Numbers, width: number, fits: Int32Array): Numbers {
-  if (rows.length === width) return rows;
-  if (isUnbroken(fits)) return rowsOf(rows, width, fits);
-  const picked = new Float64Array(fits.length * width);
-  fits.forEach((fit, row) => picked.set(rows.subarray(fit * width, (fit + 1) * width), row * width));
-  return picked;
-}
-
-function scatter(picked: Float64Array, width: number, fits: Int32Array, rows: Float64Array): void {
-  if (isUnbroken(fits)) rows.set(picked, fits[0] * width);
-  else fits.forEach((fit, row) => rows.set(picked.subarray(row * width, (row + 1) * width), fit * width));
 }

@@ -1,6 +1,7 @@
 /** Turns what a GPU found in f32 into results that meet the test of f64. */
+import { pick, span } from '../../algorithms/batch/selection.js';
 import type { BatchOptions } from '../../algorithms/batch/runner.js';
-import { hasConverged, hasStayed, type Job, type Output, pick, place, span } from './job.js';
+import { hasConverged, hasStayed, type Job, type Output, place } from './job.js';
 
 /** A finish may take as many iterations as the longest solve that it finishes, and at least these. */
 const leastPatience = 10;

@@ -1,10 +1,8 @@
 /** A batch as something that can be solved in parts, on different devices, and joined again. */
 import type { BatchOptions } from '../../algorithms/batch/runner.js';
+import { blankLike, type Column, scatter } from '../../algorithms/batch/selection.js';
 import { statusCodes } from '../../algorithms/tron/status.js';
 import type { Precision } from '../../core/ir/precision.js';
-
-type Reals = Float64Array | Float32Array;
-type Column = Reals | Uint32Array | Int32Array | Uint8Array;
 
 /** These and any further fields are typed arrays with a row for each problem. */
 export interface Output {
@@ -24,7 +22,7 @@ export interface Job<T, O extends Output> {
   readonly count: number;
   readonly variables: number;
   /** One row for all problems, or a row for each. */
-  readonly start: Reals;
+  readonly start: Float64Array | Float32Array;
   /** Without a part, the whole batch. */
   solve(runner: T, options: BatchOptions, part?: Part): Promise<O>;
   /** Whether rounding a problem's inputs to that precision may make it another problem. */
@@ -34,37 +32,13 @@ export interface Job<T, O extends Output> {
 /** Two answers are one when they differ by less than this share of a variable's size and of the way it came. */
 const agreement = 1e-3;
 
-export function span(first: number, end: number): Int32Array {
-  const problems = new Int32Array(end - first);
-  for (let row = 0; row < problems.length; row++) problems[row] = first + row;
-  return problems;
-}
-
-function isUnbroken(problems: Int32Array): boolean {
-  return problems.at(-1)! - problems[0] === problems.length - 1;
-}
-
-/** The listed rows. A single row serves all, and stays as it is. */
-export function pick<Rows extends Column>(rows: Rows, width: number, listed: Int32Array): Rows {
-  if (rows.length === width) return rows;
-  if (isUnbroken(listed)) return rows.subarray(listed[0] * width, (listed.at(-1)! + 1) * width) as Rows;
-  const picked = new (rows.constructor as new (length: number) => Rows)(listed.length * width);
-  for (let row = 0; row < listed.length; row++)
-    for (let k = 0; k < width; k++) picked[row * width + k] = rows[listed[row] * width + k];
-  return picked;
-}
-
 /** Copies the results of the listed problems into those of all `count`, which it creates if there are none yet. */
 export function place<O extends Output>(part: O, problems: Int32Array, count: number, whole?: O): O {
   const columns = (whole ?? {}) as Record<string, Column>;
   for (const [name, rows] of Object.entries(part) as [string, Column | undefined][]) {
     if (!rows) continue;
     const width = rows.length / problems.length;
-    const all = (columns[name] ??= new (rows.constructor as new (length: number) => Column)(count * width));
-    if (isUnbroken(problems)) all.set(rows, problems[0] * width);
-    else
-      for (let row = 0; row < problems.length; row++)
-        for (let k = 0; k < width; k++) all[problems[row] * width + k] = rows[row * width + k];
+    scatter(rows, width, problems, (columns[name] ??= blankLike(rows, count * width)));
   }
   return columns as unknown as O;
 }

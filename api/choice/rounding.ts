@@ -1,8 +1,9 @@
 /** Finds the problems whose inputs do not survive rounding to a precision that the user asked for. */
+import { pick, span } from '../../algorithms/batch/selection.js';
 import type { BatchOptions } from '../../algorithms/batch/runner.js';
 import { statusCodes } from '../../algorithms/tron/status.js';
 import type { Precision } from '../../core/ir/precision.js';
-import { hasConverged, hasStayed, type Job, type Output, pick, span } from './job.js';
+import { hasConverged, hasStayed, type Job, type Output } from './job.js';
 
 export const roundingMessage =
   'The inputs do not survive rounding to this precision: in f64 the answer is elsewhere. Use f64, or subtract an offset from large inputs, such as timestamps, and rescale very large or small ones.';

@@ -2,10 +2,11 @@
  * One batch on the CPU and a GPU together. The CPU takes slices from the front and the GPU from the back. The CPU
  * never waits: when nothing else is left, it solves what the GPU is still busy with.
  */
+import { pick, span } from '../../algorithms/batch/selection.js';
 import type { BatchOptions } from '../../algorithms/batch/runner.js';
 import type { Assistant } from './assistant.js';
 import { finish } from './finish.js';
-import { type Job, type Output, pick, place, span } from './job.js';
+import { type Job, type Output, place } from './job.js';
 import type { Prepared } from './route.js';
 
 /** What an engine's batches have shown of its CPU. Times are in milliseconds. */

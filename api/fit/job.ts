@@ -1,8 +1,9 @@
 /** A batch of fits as a job that devices can share. */
+import { pick } from '../../algorithms/batch/selection.js';
 import type { FitBatch, FitOutput, FitSettings } from '../../algorithms/fit/batch.js';
 import type { FitRunner } from '../../algorithms/fit/runner.js';
 import type { Precision } from '../../core/ir/precision.js';
-import { type Job, type Part, pick } from '../choice/job.js';
+import type { Job, Part } from '../choice/job.js';
 import { isFragileColumn } from '../choice/rounding.js';
 
 function partOf(batch: FitBatch, width: number, { problems, start }: Part): FitBatch {

@@ -1,10 +1,11 @@
 /** Data that a constant fits about as well as the model does. A fit to them can chase the noise without end. */
+import { pick, span } from '../../../algorithms/batch/selection.js';
 import { assessmentColumns } from '../../../algorithms/fit/assessment.js';
 import type { FitData } from '../../../algorithms/fit/data.js';
 import type { FitOutput } from '../../../algorithms/fit/batch.js';
 import { statusCodes } from '../../../algorithms/tron/status.js';
 import type { ReadyModel } from '../../../problems/fit/models.js';
-import { type Job, pick, place, span } from '../../choice/job.js';
+import { type Job, place } from '../../choice/job.js';
 import { Guesses } from './guesses.js';
 import { ColumnReader } from './reader.js';
 

@@ -1,8 +1,8 @@
 /** The schedule of a shared batch, on a simulated clock: devices here only take time. */
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { span } from '../../../algorithms/batch/selection.js';
 import { statusCodes } from '../../../algorithms/tron/status.js';
 import { BatchEngine } from '../../../api/batch-engine.js';
-import { span } from '../../../api/choice/job.js';
 
 const device = (name, precision) => ({ description: name, precision, dispose: async () => {} });
 vi.mock('../../../api/choice/auto.js', async (original) => ({
