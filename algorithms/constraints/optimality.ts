@@ -166,7 +166,7 @@ export function assess(
       );
       const vanishes = gradientTest(state, parts, { own, projected, estimates, errors, sizes });
       const isGiven = holds`${tolerance} >= 0 && !${state.isRestoring}`;
-      const passes = vanishes(real`${isGiven} ? 0 : ${bars.stationary}`, bars.feasible, 1);
+      const passes = vanishes(real`${isGiven} ? 0 : ${bars.stationary}`, bars.feasible, 1 / 8);
       isStationary.set(holds`(${isGiven} && ${gradientNorm} <= ${tolerance}) || ${passes}`);
       isNearlyStationary.set(
         holds`${isStationary} || ${vanishes(bars.nearlyStationary, Math.sqrt(epsilon), 8)}`,

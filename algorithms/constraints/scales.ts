@@ -48,15 +48,15 @@ function guessLengths({ warp, lengths, box }: State, parts: Parts): void {
 export function rescale(state: State, parts: Parts): void {
   const { warp, x, lengths, height, units } = state;
   const { tiny, huge } = warp.format;
-  const orElse = (size: Real, other: Real): Real =>
-    real`${size} > ${Math.sqrt(tiny)} && ${size} < ${huge} ? ${size} : ${other}`;
+  const orElse = (size: Real, other: Real, least = Math.sqrt(tiny)): Real =>
+    real`${size} > ${least} && ${size} < ${huge} ? ${size} : ${other}`;
   copy(lanewise`max(abs(${x}), ${memory} * ${lengths})`, lengths);
   guessLengths(state, parts);
 
   const sizes = lengths.elements();
   const bend = spanOf(parts.curvature, lanewise`min(${lengths}, ${roomOf(state)})^2`.elements());
   const slope = spanOf(parts.gradient, sizes);
-  height.set(orElse(real`${slope} + ${bend}`, orElse(slope, orElse(height.get(), 1))));
+  height.set(orElse(real`${slope} + ${bend}`, orElse(slope, orElse(height.get(), 1, tiny), tiny), tiny));
   parts.jacobian.forEach((row, i) => {
     const size = real`max(${spanOf(row, sizes)}, abs(${parts.excess[i]}))`;
     const steepness = sum(row.map((entry) => real`abs(${entry})`));

@@ -58,7 +58,9 @@ function eventsOf(state: State, { status, moved, halted, vouched, point }: Outco
 
   const wasProbing = holds`${state.probing} > 0`;
   const recovered = holds`${isRestoring} && (${point.isNearlyFeasible} || ${violation} < ${restored} * ${record})`;
-  const passes = holds`${exhausted} && ${point.isNearlyStationary} && (${isRestoring} ? !${recovered} : ${feasible})`;
+  // The tests lean on the scales, so these must be current.
+  const outgrown = holds`${warp.reduce('max', lanewise`abs(${x}) - ${growth} * ${lengths}`)} > 0`;
+  const passes = holds`(${isFirst} || ${isRestoring} || !${outgrown}) && ${exhausted} && ${point.isNearlyStationary} && (${isRestoring} ? !${recovered} : ${feasible})`;
   const settled = holds`(${wasProbing} && !${moved}) || ${passes}`;
   const isFar = holds`${maxNorm(warp, x)} >= ${farDistance(warp) / growth}`;
   const isOffside = holds`${isOptimizing} && !${settled} && !${point.isNearlyFeasible}`;
@@ -67,7 +69,6 @@ function eventsOf(state: State, { status, moved, halted, vouched, point }: Outco
   const fled = holds`${isOffside} && ${ranAway} && !${strayed}`;
   const goesOn = holds`${isOptimizing} && !${settled} && !${strayed} && !${fled}`;
   const solved = holds`${goesOn} && (${exhausted} || ${point.isRipe})`;
-  const outgrown = holds`${warp.reduce('max', lanewise`abs(${x}) - ${growth} * ${lengths}`)} > 0`;
   const escaped = holds`${wasProbing} && ${moved}`;
   return {
     isFirst,
