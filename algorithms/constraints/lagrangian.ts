@@ -140,6 +140,10 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
         row.map((entry, k) => real`${smooth[j][k]} + ${entry}`),
       );
     };
-    return { value: real`${share} * ${objective.value} + ${sum(terms)}`, gradient, hessian };
+    const value = real`${share} * ${objective.value} + ${sum(terms)}`;
+    x.forEach((entry, j) => sample.trial.point.set(j, entry));
+    sample.trial.excess.forEach((variable, i) => variable.set(excess[i]));
+    sample.trial.value.set(value);
+    return { value, gradient, hessian };
   };
 }

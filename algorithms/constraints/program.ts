@@ -19,6 +19,7 @@ import { copy } from '../linear/blas.js';
 import { statusCodes } from '../tron/status.js';
 import { maxNorm } from '../tron/stopping.js';
 import { mostIterations, tron } from '../tron/tron.js';
+import { advanceToContact } from './contact.js';
 import { lagrangian } from './lagrangian.js';
 import { assess } from './optimality.js';
 import { type ConstrainedProblem, largest, type Relation, sum } from './problem.js';
@@ -79,11 +80,12 @@ function solve(warp: Warp, problem: ConstrainedProblem, resuming: Bool): void {
   const found = relations.map(() => warp.variable(0));
   const [value, violation] = [warp.variable(0), warp.variable(0)];
   warp.loop(mostIterations + 2, (exitIf) => {
+    const resume = state.checkpoint;
     const result = tron(warp, lagrangian(state, problem, sample), state.x, state.box, {
       tolerance: 0,
       maxIterations: mostIterations,
       pauseAfter: real`${state.phase} == ${phases.measuring} ? 0 : 1`,
-      resume: state.checkpoint,
+      resume,
       typical: lanewise`${state.lengths} > 0 ? ${state.lengths} : 1`,
     });
     const step = lanewise`${result.x} - ${state.x}`;
@@ -97,10 +99,17 @@ function solve(warp: Warp, problem: ConstrainedProblem, resuming: Bool): void {
     const isShort = holds`${warp.reduce('max', lanewise`abs(${step}) - ${shortStep} * ${state.lengths}`)} <= 0`;
     const vouched = holds`${moved} && ${isShort} && ${result.wasConvex}`;
     const point = assess(state, relations, parts, tolerance, halted);
-    steer(
+    const isCalm = steer(
       state,
       { status: result.status, moved, halted, vouched, parts, point },
       { maxIterations, isLinear: sample.isLinear },
+    );
+    const failed = holds`${relations.some((relation) => relation !== '==')} && ${isCalm} && !${moved}`;
+    warp.when(failed, () =>
+      warp.when(advanceToContact(state, relations, sample, parts, result.value), () => {
+        state.restoreRegion(resume);
+        state.countStep(true);
+      }),
     );
     warp.when(state.hasEnded, () => {
       value.set(parts.value);

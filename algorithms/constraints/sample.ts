@@ -1,5 +1,5 @@
 /** The parts of the problem at TRON's best point, kept so that the outer method needs no evaluation of its own. */
-import type { Real, Variable, Warp } from '../../core/index.js';
+import type { Real, Variable, Vector, Warp } from '../../core/index.js';
 
 export interface Parts {
   readonly value: Real;
@@ -22,12 +22,19 @@ export class Sample {
   private readonly cellOf = new Map<Real, Variable>();
   /** c where this run of TRON began. */
   readonly before: readonly Variable[];
+  /** The last point that TRON tried, with its function's value and c there. */
+  readonly trial: { readonly point: Vector; readonly value: Variable; readonly excess: readonly Variable[] };
   private kept: Parts | undefined;
 
   constructor(warp: Warp, constraints: number) {
     // The sparsity is not known yet. Cells that go unused cost nothing.
     const most = 1 + 4 * warp.lanes + constraints * (2 + warp.lanes);
     this.before = Array.from({ length: constraints }, () => warp.variable(0));
+    this.trial = {
+      point: warp.vector(0),
+      value: warp.variable(0),
+      excess: this.before.map(() => warp.variable(0)),
+    };
     this.cells = Array.from({ length: most }, () => warp.variable(0));
   }
 

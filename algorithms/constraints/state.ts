@@ -120,6 +120,16 @@ export class State {
     copy(lanewise`0 * ${this.weights}`, this.weights);
   }
 
+  countStep(isTaken: Bool): void {
+    for (const count of [this.age, this.effort]) count.set(real`${count} + (${isTaken} ? 1 : 0)`);
+  }
+
+  /** Takes back the shrinking of the trust region after a step that was not TRON's fault. */
+  restoreRegion({ radius, shift }: Checkpoint): void {
+    this.inner.radius.set(real`max(${radius}, ${this.inner.radius})`);
+    this.inner.shift.set(shift);
+  }
+
   /** Goes to another point, of which nothing is known. */
   moveTo(point: Vector): void {
     copy(point, this.x);

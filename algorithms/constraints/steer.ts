@@ -159,11 +159,12 @@ function renew(state: State, events: Events, { parts, point }: Outcome): void {
   state.restartTron(real`${isFresh} ? 0 : min(${kept}, ${Math.sqrt(warp.format.huge)})`);
 }
 
-export function steer(state: State, outcome: Outcome, course: Course): void {
+/** Returns whether the subproblem simply goes on. */
+export function steer(state: State, outcome: Outcome, course: Course): Bool {
   const { warp, iterations, phase, setbacks, probing } = state;
   const { status } = outcome;
   const isRestoring = state.isRestoring;
-  for (const count of [state.age, state.effort]) count.set(real`${count} + (${outcome.moved} ? 1 : 0)`);
+  state.countStep(outcome.moved);
   const events = eventsOf(state, outcome);
   const { isFirst, confirmed, settled } = events;
 
@@ -196,4 +197,5 @@ export function steer(state: State, outcome: Outcome, course: Course): void {
   warp.when(holds`${goesOn} && ${begins}`, () => state.restartTron(0));
   warp.when(holds`${goesOn} && ${events.strayed}`, () => retreat(state));
   warp.when(holds`${goesOn} && ${hasHope}`, () => tryElsewhere(state, events));
+  return holds`${goesOn} && !${renews} && !${settled} && !${events.strayed} && !${outcome.halted}`;
 }
