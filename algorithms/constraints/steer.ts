@@ -11,6 +11,8 @@ import { phases, type State } from './state.js';
 
 /** The penalty grows tenfold unless a subproblem cuts the violation enough. */
 const [firstPenalty, growth, enough] = [20, 10, 0.25];
+/** A violation that keeps this share of the last has stopped falling. */
+const stagnant = 0.9;
 /** A subproblem this short could bear a stiffer penalty, which speeds up the multipliers. One this long may have too stiff a one. */
 const [quick, slow] = [2, 8];
 /** The first leash, and the scaled violation under which a penalty may be eased. */
@@ -54,7 +56,7 @@ function eventsOf(state: State, { status, moved, halted, vouched, point }: Outco
   const ranAway = holds`${status} == ${statusCodes.unbounded}`;
   const exhausted = holds`${halted} || ${point.isStationary}`;
   const improved = holds`${gap} < ${enough} * ${record}`;
-  const feasible = holds`${point.isFeasible} || (${point.isNearlyFeasible} && ${exhausted} && !${improved})`;
+  const feasible = holds`${point.isFeasible} || (${point.isNearlyFeasible} && ${exhausted} && ${gap} >= ${stagnant} * ${record})`;
 
   const wasProbing = holds`${state.probing} > 0`;
   const recovered = holds`${isRestoring} && (${point.isNearlyFeasible} || ${violation} < ${restored} * ${record})`;

@@ -104,3 +104,16 @@ test('the iteration limit holds, and a given tolerance is on the gradient', asyn
   expect(rough.gradientNorm).toBeLessThanOrEqual(0.1);
   expect(rough.iterations).toBeLessThan(fine.iterations);
 });
+
+test('residuals and a constraint may each run over a long table', async () => {
+  const times = Array.from({ length: 20_000 }, (_, k) => (k + 0.5) / 20_000);
+  const { status, x, multipliers } = await minimize({
+    start: { x: 1, y: 1 },
+    constants: { times },
+    residuals: 'times.map((t) => x + y * t - 4 * t)',
+    constraints: 'times.reduce((sum, t) => sum + (x + y * t)^2, 0) / times.length <= 4 / 3',
+    ...oneThread,
+  });
+  expect([status, x]).toEqual(['converged', near([0, 2])]);
+  expect(multipliers[0] / times.length).toBeCloseTo(-1, 6);
+});
