@@ -62,10 +62,9 @@ function writeStack(name: string, slices: number): void {
 /** Seconds, processor seconds and megabytes. */
 function measure(name: string): number[] {
   const command = [fileURLToPath(inRepository('dist/cli/main.js')), 'fit', name, '--model', formula];
-  const args =
-    name === 'rows.bin'
-      ? ['library.mjs']
-      : [...command, '--start=a=500,tau=3,c=0', `--input=t=0:${points - 1}`, '--out=maps'];
+  const args = name.endsWith('.bin')
+    ? ['library.mjs']
+    : [...command, '--start=a=500,tau=3,c=0', `--input=t=0:${points - 1}`, '--out=maps'];
   const began = performance.now();
   const run = spawnSync(process.execPath, ['--import', meter, ...args], { cwd: folder, encoding: 'utf8' });
   if (run.status !== 0) throw new Error(`The fit of ${name} failed: ${run.stderr}`);
@@ -78,6 +77,7 @@ try {
   writeFileSync(join(folder, 'library.mjs'), libraryCall);
   const names = [
     'rows.bin',
+    'program.bin',
     'stack.npy',
     'stack.nii',
     'stack.nii.gz',
@@ -91,7 +91,7 @@ try {
   printTable(
     ['Input', 'Seconds', 'Times the library', 'CPU seconds', 'Peak MB'],
     best.map(([seconds, ...rest], k) => [
-      k === 0 ? 'The library call' : names[k],
+      ['The library call', 'That call as a whole program'][k] ?? names[k],
       seconds,
       seconds / best[0][0],
       ...rest,

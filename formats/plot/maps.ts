@@ -14,51 +14,81 @@ export interface Panel {
 
 const [side, gap, zoom] = [320, 20, 2];
 const [titleHeight, keyHeight, lineHeight] = [24, 58, 18];
-const ink: Colour = [30, 30, 30];
+/** Places in the palette. The scale follows these three, and then come the classes. */
+const [paper, ink, dark, firstShade] = [0, 1, 2, 3];
+const shades = 128;
 /** The share of the values at each end that may pass the scale, so that a few wild fits do not flatten the rest. */
 const clipped = 0.02;
 
+const shadeOf = (share: number): number =>
+  Number.isNaN(share) ? dark : firstShade + Math.round((shades - 1) * Math.min(Math.max(share, 0), 1));
+
+/** One byte a pixel, which packs three times as fast as full colour. */
 class Canvas {
   readonly data: Uint8Array;
+  readonly palette: Colour[] = [
+    [255, 255, 255],
+    [30, 30, 30],
+    noAnswer,
+    ...Array.from({ length: shades }, (_, k) => colourOfShare(k / (shades - 1))),
+  ];
 
   constructor(
     readonly width: number,
     readonly height: number,
   ) {
-    this.data = new Uint8Array(3 * width * height).fill(255);
+    this.data = new Uint8Array(width * height).fill(paper);
   }
 
-  fill(
+  fill(left: number, top: number, width: number, height: number, colour: number): void {
+    for (let y = top; y < top + height; y++)
+      this.data.fill(colour, y * this.width + left, y * this.width + Math.min(left + width, this.width));
+  }
+
+  /** Stretches rows of `across` colours over a rectangle. */
+  stretch(
     left: number,
     top: number,
     width: number,
     height: number,
-    colourAt: (x: number, y: number) => Colour,
+    colours: Uint8Array,
+    across: number,
   ): void {
-    for (let y = 0; y < height && top + y < this.height; y++)
-      for (let x = 0; x < width && left + x < this.width; x++)
-        this.data.set(colourAt(x, y), 3 * ((top + y) * this.width + left + x));
+    const columns = new Int32Array(width).map((_, x) => Math.floor((x * across) / width));
+    for (let y = 0; y < height; y++) {
+      const from = across * Math.floor((y * colours.length) / across / height);
+      const to = (top + y) * this.width + left;
+      for (let x = 0; x < width; x++) this.data[to + x] = colours[from + columns[x]];
+    }
   }
 
   write(left: number, top: number, text: string): void {
-    spell(text, (x, y) => this.fill(left + zoom * x, top + zoom * y, zoom, zoom, () => ink));
+    spell(text, (x, y) => this.fill(left + zoom * x, top + zoom * y, zoom, zoom, ink));
   }
 }
 
+/** This and `drawClasses` draw a key, and return the colour of a value. */
 function drawScale(
   canvas: Canvas,
   left: number,
   top: number,
   values: Float32Array,
-): (value: number) => Colour {
+): (value: number) => number {
   const sorted = values.filter(Number.isFinite).sort();
   const skipped = Math.floor(clipped * sorted.length);
   const [low, high] = [sorted[skipped] ?? NaN, sorted.at(-1 - skipped) ?? NaN];
-  canvas.fill(left, top, side, 10, (x) => colourOfShare(x / (side - 1)));
+  canvas.stretch(
+    left,
+    top,
+    side,
+    10,
+    new Uint8Array(shades).map((_, k) => firstShade + k),
+    shades,
+  );
   const last = rounded(high, 3);
   canvas.write(left, top + 16, rounded(low, 3));
   canvas.write(left + side - zoom * LETTER_WIDTH * last.length, top + 16, last);
-  return (value) => colourOfShare(high > low ? (value - low) / (high - low) : value - low + 0.5);
+  return (value) => shadeOf(high > low ? (value - low) / (high - low) : value - low + 0.5);
 }
 
 function drawClasses(
@@ -66,16 +96,16 @@ function drawClasses(
   left: number,
   top: number,
   { values, classes }: Panel,
-): (value: number) => Colour {
-  const present = new Set(values);
-  [...classes!]
-    .filter(([code]) => present.has(code))
-    .forEach(([, { name, colour }], k) => {
-      const [x, y] = [left + ((k % 2) * side) / 2, top + lineHeight * (k >> 1)];
-      canvas.fill(x, y, 14, 14, () => colour);
-      canvas.write(x + 18, y, name.slice(0, 11));
-    });
-  return (value) => classes!.get(value)?.colour ?? noAnswer;
+): (value: number) => number {
+  const places = new Map<number, number>();
+  for (const [code, { name, colour }] of classes!) {
+    if (!values.includes(code)) continue;
+    const [x, y] = [left + ((places.size % 2) * side) / 2, top + lineHeight * (places.size >> 1)];
+    places.set(code, canvas.palette.push(colour) - 1);
+    canvas.fill(x, y, 14, 14, places.get(code)!);
+    canvas.write(x + 18, y, name.slice(0, 11));
+  }
+  return (value) => places.get(value) ?? dark;
 }
 
 /** Each row of panels is a row of the picture. All panels are `width` values wide. */
@@ -98,15 +128,13 @@ export function drawMaps(heading: string, rows: readonly (readonly Panel[])[], w
       const colourOf = panel.classes
         ? drawClasses(canvas, left, keyTop, panel)
         : drawScale(canvas, left, keyTop, panel.values);
-      canvas.fill(left, top, shownWidth, shownHeight, (x, y) =>
-        colourOf(
-          panel.values[Math.floor((y * height) / shownHeight) * width + Math.floor((x * width) / shownWidth)],
-        ),
-      );
+      const colours = new Uint8Array(panel.values.length).map((_, k) => colourOf(panel.values[k]));
+      canvas.stretch(left, top, shownWidth, shownHeight, colours, width);
     }),
   );
+  const palette = canvas.palette.map((colour) => colour.map(Math.round));
   return encode(
-    { width: canvas.width, height: canvas.height, data: canvas.data, channels: 3 },
+    { width: canvas.width, height: canvas.height, data: canvas.data, channels: 1, palette },
     { zlib: { level: 1 } },
   );
 }

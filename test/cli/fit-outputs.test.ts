@@ -37,9 +37,9 @@ test('a stack gives maps, a picture and a summary, and a voxel that fails gives 
   ]);
   expect([...readNpy(file('status.npy')).samples]).toEqual([1, 1, 0, 6]);
   // The map of statuses shows green for the top left voxel.
-  const { width, data } = decode(file('maps.png'));
-  const at = 3 * (150 * width + width - 300);
-  expect([...data.subarray(at, at + 3)]).toEqual([0, 158, 115]);
+  const { width, data, palette } = decode(file('maps.png'));
+  const at = 150 * width + width - 300;
+  expect(palette[data[at]]).toEqual([0, 158, 115]);
 });
 
 test.each([
