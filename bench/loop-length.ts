@@ -76,11 +76,11 @@ const [name, size] = process.argv.slice(2);
 if (name) {
   const work = cases[name].prepare(Number(size));
   let status = '';
+  const before = process.cpuUsage();
   const milliseconds = await timed(async () => (status = await work()));
-  const { maxRSS, userCPUTime } = process.resourceUsage();
-  console.log(
-    JSON.stringify({ status, milliseconds, megabytes: maxRSS / 1024, processor: userCPUTime / 1000 }),
-  );
+  const { maxRSS } = process.resourceUsage();
+  const processor = process.cpuUsage(before).user / 1000;
+  console.log(JSON.stringify({ status, milliseconds, megabytes: maxRSS / 1024, processor }));
 } else {
   const rows = [];
   for (const [title, { sizes }] of Object.entries(cases)) {

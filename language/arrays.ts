@@ -207,7 +207,7 @@ const methods: Readonly<Record<string, Method>> = {
   },
   push(self, args) {
     for (const value of args) append(self.flow, self.list, value, self.at);
-    return self.size;
+    return self.flow.read(self.list.length);
   },
   reduce: (self, args) => self.reduce(args, (turn) => turn),
   reduceRight: (self, args) => self.reduce(args, (turn) => self.fromEnd(turn)),

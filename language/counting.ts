@@ -7,7 +7,7 @@ import { longestKnown } from '../core/loops/known.js';
 import { apply } from '../core/trace/apply.js';
 import type { Int, Real } from '../core/trace/value.js';
 import { fromTable } from './gather.js';
-import type { Binding, Scope } from './run.js';
+import type { Scope } from './run.js';
 import { isNumeric } from './things.js';
 
 /** `name + shift  relation  bound`, where the loop adds `sign × step` to `name`. */
@@ -102,9 +102,7 @@ export class Counting {
   private values: Float64Array | undefined;
 
   private constructor(
-    private readonly scope: Scope,
     private readonly pattern: Pattern,
-    private readonly variable: Binding,
     private readonly start: Real,
     private readonly bound: Real,
     private readonly step: number,
@@ -121,7 +119,7 @@ export class Counting {
       const [start, bound] = [variable && flow.read(variable), boundOf(pattern, scope)];
       const size = pattern.step ? numberAt(pattern.step, scope) : 1;
       if (!isNumeric(start) || bound === undefined || typeof size !== 'number' || !size) continue;
-      const counting = new Counting(scope, pattern, variable!, start, bound, pattern.sign * size);
+      const counting = new Counting(pattern, start, bound, pattern.sign * size);
       counting.measure();
       if (counting.most < (best?.most ?? Infinity)) best = counting;
     }
@@ -129,12 +127,12 @@ export class Counting {
   }
 
   /** Gives the variable its value for a rolled pass, and returns that. */
-  enter(index: Real): Real {
-    const { flow } = this.scope.run;
+  enter(scope: Scope, index: Real): Real {
+    const { flow } = scope.run;
     const value = this.values
       ? fromTable(flow.rolling.known.tableOf(this.values))(wholeOf(index)!)
       : flow.settle(apply('add', this.start, apply('mul', index, this.step)));
-    flow.write(this.variable, value);
+    flow.write(scope.find(this.pattern.name)!, value);
     return value as Real;
   }
 

@@ -166,9 +166,10 @@ export function setElement(flow: Flow, list: List, index: Real, value: Thing, at
 
 export function append(flow: Flow, list: List, value: Thing, at: Node): void {
   checkChangeable(list, at);
+  const { window } = storeOf(flow, list, at).backing;
+  if (window) return window.append(value, at);
   const [length, frame] = [sizeOf(flow, list, at), flow.rolling.open.at(-1)];
-  if (!frame || frame.born < list.born || storeOf(flow, list, at).backing.window)
-    return setElement(flow, list, length, value, at);
+  if (!frame || frame.born < list.born) return setElement(flow, list, length, value, at);
   frame.fillings.set(list, {
     offset: asKnown(flow, length, at, 'the length of an array that a loop adds to'),
     sample: value,

@@ -12,9 +12,21 @@ import { contentsOf, fromTable } from './gather.js';
 import type { Filling } from './rolling.js';
 import { blanksOf, holdsFunction, type Shape, type Shapes } from './shapes.js';
 import { fail } from './source.js';
-import { type Backing, Cell, type Elements, type List, Store, type Thing, type Window } from './things.js';
+import {
+  type Backing,
+  Cell,
+  type Elements,
+  isUndefined,
+  type List,
+  Missing,
+  Store,
+  type Thing,
+  type Window,
+} from './things.js';
 
 const longestLag = 64;
+const onlySome =
+  'only some passes add to an array. Let the counter and the constants alone choose them, add one element in each, and read the array afterwards.';
 
 /** An earlier element, which the loop carries. */
 interface Lagged {
@@ -29,6 +41,8 @@ export class FilledList implements Window {
   private readonly oldLength: Real;
   private readonly grows: boolean;
   private shape: Shape;
+  /** Whether only some passes add to it. */
+  private isSparse = false;
   // Of the latest try at recording a pass.
   private loop!: Loop;
   private slot!: Cell;
@@ -62,7 +76,8 @@ export class FilledList implements Window {
     [this.loop, this.lagged] = [loop, []];
     this.slot = new Cell(this.grows ? undefined : this.old(apply('add', loop.counter, this.offset)));
     flow.write(list.store, new Store([], { window: this }));
-    if (this.grows) flow.write(list.length, this.lengthAt(0));
+    if (this.grows)
+      flow.write(list.length, this.isSparse ? new Missing(this.site, onlySome) : this.lengthAt(0));
   }
 
   read(index: Real, at: Node): Thing {
@@ -81,6 +96,7 @@ export class FilledList implements Window {
   }
 
   write(index: Real, value: Thing, at: Node): void {
+    if (this.isSparse) fail(at, onlySome);
     if (this.lagOf(index) !== 0)
       fail(
         at,
@@ -90,14 +106,20 @@ export class FilledList implements Window {
     if (this.grows) this.flow.write(this.list.length, this.lengthAt(1));
   }
 
+  append(value: Thing, at: Node): void {
+    const { flow, slot } = this;
+    if (!this.isSparse) return this.write(sizeOf(flow, this.list, at), value, at);
+    if (flow.read(slot) !== undefined || isUndefined(value)) fail(at, onlySome);
+    flow.write(slot, value);
+  }
+
   /** At the end of a pass. Says whether what it wrote had the shape that was expected. */
   close(): boolean {
     const { flow, site, shape } = this;
-    if (this.grows && flow.read(this.list.length) !== this.lengthAt(1))
-      fail(
-        site,
-        'only some passes add to an array. Add in every pass of an outer loop, and put the steps between in an inner one.',
-      );
+    if (this.grows && !this.isSparse && flow.read(this.list.length) !== this.lengthAt(1)) {
+      this.isSparse = true;
+      return false;
+    }
     this.element = flow.read(this.slot);
     this.shape = this.shapes.widen(shape, this.element);
     if (holdsFunction(this.shape)) fail(site, 'it fills an array with functions. Fill it with numbers.');
@@ -114,10 +136,10 @@ export class FilledList implements Window {
   }
 
   /** After the loop, which made `count` passes. */
-  finish(count: Real): void {
+  finish(passes: Real): void {
     const { flow, list, offset, old, oldLength } = this;
+    const [count, written] = this.isSparse ? this.chosen() : [passes, this.written(this.shape, this.outputs)];
     const end = apply('add', mostAbove(0, count) <= 0 ? count : apply('max', count, 0), offset);
-    const written = this.written();
     const isAll = this.grows || difference(end, oldLength) === 0;
     const base: Elements = (place) => {
       const before =
@@ -135,9 +157,23 @@ export class FilledList implements Window {
     if (this.grows) flow.write(list.length, end);
   }
 
+  /** How many passes added an element, and what they added. */
+  private chosen(): [number, Backing] {
+    const { flow, loop, shape, site } = this;
+    const { rolling } = flow;
+    const [adds, ...outputs] = this.outputs;
+    const marks = rolling.known.history(loop, adds);
+    if (shape.kind !== 'optional' || !marks?.includes(1)) return rolling.giveUp(site, site, onlySome);
+    const passes = rolling.known.tableOf(marks.map((_, pass) => pass).filter((pass) => marks[pass] > 0));
+    const { base } = this.written(shape.part, outputs);
+    const passOf = (place: Int): Int =>
+      apply('toInt', fromTable(passes)(placeOf(place, passes.length)) as Real);
+    return [passes.length, { base: (place) => base!(passOf(place)) }];
+  }
+
   /** By pass. */
-  private written(): Backing {
-    const { flow, loop, outputs, shape } = this;
+  private written(shape: Shape, outputs: readonly Operand[]): Backing {
+    const { flow, loop } = this;
     const { known } = flow.rolling;
     const tables = outputs.map((output) => {
       const numbers =

@@ -125,8 +125,9 @@ export function conditionalLoop(
 
   if (counting && flow.rolling.rolls({ node, most: counting.most }, typeof counting.count === 'number')) {
     rolled(node, flow, counting, around, (index) => {
-      const value = counting.enter(index);
+      const value = counting.enter(scope, index);
       const finish = (): void => {
+        if (typeof index === 'number') scope = scope.next();
         if (update) run.evaluate(update, scope);
         if (!counting.hasStepped(scope, value))
           fail(

@@ -5,7 +5,7 @@
 import type { Node } from 'acorn';
 import { mostAbove, realOf, wholeOf } from '../core/loops/integers.js';
 import { trackRounding } from '../core/loops/sums.js';
-import { typeOf } from '../core/trace/apply.js';
+import { apply, typeOf } from '../core/trace/apply.js';
 import type { Carried, Loop, Real } from '../core/trace/value.js';
 import { append } from './elements.js';
 import { FilledList } from './filling.js';
@@ -153,7 +153,12 @@ class Roller {
 
 /** `count` is whole, and may be below 0. */
 export function roll(flow: Flow, site: Site, count: Real, pass: Pass): void {
-  new Roller(flow, site, count, pass).run();
+  if (typeof count !== 'number' || !flow.rolling.peels(site))
+    return new Roller(flow, site, count, pass).run();
+  flow.rolling.peeling.push(site);
+  pass(0);
+  flow.rolling.peeling.pop();
+  new Roller(flow, site, count - 1, (index) => pass(apply('add', index, 1))).run();
 }
 
 function siteOf(flow: Flow, node: Node, count: Real): Site & { readonly isRolled: boolean } {

@@ -59,6 +59,8 @@ export class Plan {
   readonly long = new Map<Node, { readonly passes: number; readonly operations: number }>();
   /** Why each loop cannot be rolled. One far longer use of it gets a try of its own. */
   readonly refused = new Map<Node, { readonly upTo: number; readonly cause: FormulaError }>();
+  /** The loops whose first pass is unrolled, since it may set up what the others use. */
+  readonly peeled = new Set<Node>();
 
   follow<Result>(
     recorder: Recorder | undefined,
@@ -78,8 +80,12 @@ export class Plan {
         const suspect =
           error === rolling.refusal || steps > mostTries * limits.steps ? undefined : rolling.suspect();
         if (!suspect) throw (isLimit && outside) || error;
-        if (!isLimit && !rolling.accused && rolling.open.length === 0) outside = error;
-        this.refused.set(suspect.node, { upTo: 4 * suspect.most, cause: error });
+        if (!isLimit && !rolling.accused && rolling.open.length + rolling.peeling.length === 0)
+          outside = error;
+        const mayPeel =
+          !isLimit && !rolling.accused && rolling.open.length > 0 && !this.peeled.has(suspect.node);
+        if (mayPeel) this.peeled.add(suspect.node);
+        else this.refused.set(suspect.node, { upTo: 4 * suspect.most, cause: error });
       }
     }
   }
@@ -89,6 +95,8 @@ export class Plan {
 export class Rolling {
   readonly known: KnownNumbers;
   readonly open: Frame[] = [];
+  /** Those whose first pass is being unrolled. */
+  readonly peeling: Site[] = [];
   readonly finished: Site[] = [];
   /** The loop that an error is known to come from. */
   accused: Node | undefined;
@@ -114,6 +122,10 @@ export class Rolling {
     return (
       this.canRoll(site) && (!isExact || site.most >= (this.plan.long.get(site.node)?.passes ?? Infinity))
     );
+  }
+
+  peels({ node }: Site): boolean {
+    return this.plan.peeled.has(node);
   }
 
   /** About how many operations unrolling would give. */
@@ -161,9 +173,10 @@ export class Rolling {
 
   /** Without more to go by it is the shortest, which is the cheapest to unroll. */
   suspect(): Site | undefined {
-    const sites = [...this.open, ...this.finished.toReversed()].filter(({ most }) => most < unbounded);
+    const canUnroll = ({ most }: Site): boolean => most < unbounded;
+    const open = [...this.open, ...this.peeling].filter(canUnroll);
+    const sites = [...open, ...this.finished.toReversed().filter(canUnroll)];
     if (this.accused) return sites.find(({ node }) => node === this.accused);
-    const open = sites.filter((site) => this.open.includes(site as Frame));
     return (open.length > 0 ? open : sites).toSorted((a, b) => a.most - b.most)[0];
   }
 

@@ -31,6 +31,7 @@ export type Elements = (place: Int) => Thing;
 export interface Window {
   read(index: Real, at: Node): Thing;
   write(index: Real, value: Thing, at: Node): void;
+  append(value: Thing, at: Node): void;
 }
 
 export interface Backing {

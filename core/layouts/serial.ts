@@ -3,7 +3,7 @@
  * then structural zeros, and the zeros of a Cholesky factor that follow from them, fold away.
  * The result has no `lanes`, no `reduce` and no symmetric matrix.
  */
-import type { BufferShape, Kernel, LocalId, Program, Statement } from '../ir/program.js';
+import type { BufferShape, Kernel, LocalId, Program, Statement, StatementOf } from '../ir/program.js';
 import { estimateWork, reduceAsTree } from '../ir/walk.js';
 import { Rewriter } from '../passes/rewriter.js';
 import { apply } from '../trace/apply.js';
@@ -19,6 +19,9 @@ export interface SerialOptions {
 
 /** Unrolling visits the zeros that it drops, so it is not tried on a kernel this much larger than the budget. */
 const hopelessRatio = 40;
+
+/** In a kernel over budget, longer vectors stay loops. Its time goes on matrices, and they would double its size. */
+const mostPassesUnrolled = 64;
 
 /** One element of a local that was split into scalars. */
 interface Element {
@@ -39,6 +42,9 @@ class OverBudget extends Error {}
 class SerialLayout extends Rewriter {
   misled = false;
   private readonly split: { scope: Scope; elements: Element[] }[] = [];
+  private readonly outermost = this.recorder.scope;
+  /** The room that reductions of long vectors share. */
+  private halves: LocalId | undefined;
   private readonly trusted = new Set<string>();
 
   constructor(
@@ -62,6 +68,10 @@ class SerialLayout extends Rewriter {
       case 'set':
         return this.set(statement.local, this.integers(statement.index), values[statement.value]);
       case 'reduce': {
+        if (this.source.lanes > mostPassesUnrolled && this.plan.treatments[statement.local] === 'array') {
+          values[statement.id] = this.reduceInLoops(statement);
+          return;
+        }
         const lanes = Array.from({ length: this.source.lanes }, (_, lane) =>
           this.get(statement.local, [lane]),
         );
@@ -79,6 +89,23 @@ class SerialLayout extends Rewriter {
       default:
         return super.statement(statement);
     }
+  }
+
+  /** In the order of `reduceAsTree`. */
+  private reduceInLoops({ op, local }: StatementOf<'reduce'>): Operand {
+    const { recorder } = this;
+    const halves = (this.halves ??= recorder.declare({ type: 'real', shape: 'vector' }, this.outermost));
+    let [from, length] = [this.locals[local], this.source.lanes];
+    for (let offset = 2 ** Math.ceil(Math.log2(length)) / 2; offset >= 1; offset /= 2) {
+      const at = (lane: Int): Operand => recorder.get(from, [lane]);
+      recorder.count('range', 0, length - offset, (lane) =>
+        recorder.set(halves, [lane], apply(op, at(lane), at(apply('add', lane, offset)))),
+      );
+      if (length < 2 * offset)
+        recorder.count('range', length - offset, offset, (lane) => recorder.set(halves, [lane], at(lane)));
+      [from, length] = [halves, offset];
+    }
+    return recorder.get(halves, [0]);
   }
 
   private unroll({ id, from, to, body }: Counted): void {
@@ -181,7 +208,9 @@ function layOutKernel(kernel: Kernel, buffers: readonly BufferShape[], options: 
       if (!(error instanceof OverBudget)) throw error;
     }
   }
-  return layOut(kernel, buffers, planUnrolling(kernel, isShort), Infinity);
+  const hasFewPasses = ({ to }: Counted): boolean => (kernel.values[to].constant ?? 0) <= mostPassesUnrolled;
+  const plan = planUnrolling(kernel, (loop) => isShort(loop) && hasFewPasses(loop));
+  return layOut(kernel, buffers, plan, Infinity);
 }
 
 export function serialLayout(program: Program, options: SerialOptions): Program {

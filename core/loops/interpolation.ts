@@ -1,7 +1,8 @@
 /** A curve through points. The cell has no slope; the weights within it carry all of that. */
 import { holds, real } from '../formula/tags.js';
+import type { Type } from '../ir/program.js';
 import { recorderOf } from '../trace/recorder.js';
-import type { Carried, Int, Real, Value } from '../trace/value.js';
+import type { Carried, Int, Loop, Real, Value } from '../trace/value.js';
 import { placeOf, realOf } from './integers.js';
 
 export type Column = (place: Int) => Real;
@@ -26,36 +27,37 @@ function halve(x: Real, xs: Column, [low, high]: readonly Int[]): Int[] {
   return [real`${isAbove} ? ${middle} : ${low}`, real`${isAbove} ? ${high} : ${middle}`];
 }
 
-/** The cell that holds x, or the nearest. Even spacing is guessed first, and a search runs only where that is wrong. */
-function cellOf(x: Real, xs: Column, cells: Int, even: boolean): Int {
+/** The cell that holds x, or the nearest, and its ends. Even spacing is guessed first, and a search runs only where that is wrong. */
+function cellOf(x: Real, xs: Column, cells: Int, even: boolean): Real[] {
   const [first, last] = [xs(0), xs(cells)];
+  const withEnds = (cell: Int): Real[] => [cell, xs(cell), xs(real`${cell} + 1`)];
   const guess = placeOf(real`(${x} - ${first}) * (${realOf(cells)} / (${last} - ${first}))`, cells);
-  if (even) return guess;
+  if (even) return withEnds(guess);
   const steps = typeof cells === 'number' ? Math.ceil(Math.log2(cells)) : 24;
   if (typeof cells === 'number' && (cells <= mostWrittenOut || typeof guess === 'number')) {
     let range: Int[] = [0, cells];
     for (let step = 0; step < steps; step++) range = halve(x, xs, range);
-    return range[0];
+    return withEnds(range[0]);
   }
   const recorder = recorderOf(guess as Value);
   const inside = real`clamp(${x}, ${first}, ${last})`;
-  const isRight = holds`${xs(guess)} <= ${inside} && ${inside} <= ${xs(real`${guess} + 1`)}`;
+  const guessed = withEnds(guess);
+  const isRight = holds`${guessed[1]} <= ${inside} && ${inside} <= ${guessed[2]}`;
   const needed = typeof cells === 'number' ? steps : real`exponent(${realOf(cells)}) + 1`;
-  let range: Carried[] = [];
-  recorder.repeat(
-    0,
-    real`${isRight} ? 0 : ${needed}`,
-    (loop) => {
-      range = [0, cells].map((end) => recorder.start(recorder.carry(loop, 'int'), end));
-      halve(
-        x,
-        xs,
-        range.map(({ current }) => current),
-      ).forEach((end, k) => recorder.advance(range[k], end));
-    },
-    steps,
-  );
-  return real`${isRight} ? ${guess} : ${range[0].last}`;
+  let found: Carried[] = [];
+  const search = (loop: Loop): void => {
+    const carry = (start: Real, type: Type): Carried => recorder.start(recorder.carry(loop, type), start);
+    const range = [0, cells].map((end) => carry(end, 'int'));
+    found = guessed.map((part, k) => carry(part, k === 0 ? 'int' : 'real'));
+    const halved = halve(
+      x,
+      xs,
+      range.map(({ current }) => current),
+    );
+    [...halved, ...withEnds(halved[0])].forEach((next, k) => recorder.advance([...range, ...found][k], next));
+  };
+  recorder.repeat(0, real`${isRight} ? 0 : ${needed}`, search, steps);
+  return found.map((part) => part.last);
 }
 
 /** Each point's slope is that of the parabola through it and its neighbours, so the curve has no kinks. */
@@ -76,10 +78,10 @@ function bend(xs: Column, ys: Column, cell: Int, cells: Int, u: Real): Real {
 }
 
 export function interpolated(x: Real, { xs, ys, cells, even }: Points, kind: Interpolation): Real {
-  const cell = cellOf(x, xs, cells, even);
+  const [cell, left, right] = cellOf(x, xs, cells, even);
   const next = real`${cell} + 1`;
-  const width = real`${xs(next)} - ${xs(cell)}`;
-  const u = real`min(max((${x} - ${xs(cell)}) * (${width} == 0 ? 0 : 1 / ${width}), 0), 1)`;
+  const width = real`${right} - ${left}`;
+  const u = real`min(max((${x} - ${left}) * (${width} == 0 ? 0 : 1 / ${width}), 0), 1)`;
   const line = real`${ys(cell)} + (${ys(next)} - ${ys(cell)}) * ${u}`;
   return kind === 'cubic' ? real`${line} + ${bend(xs, ys, cell, cells, u)}` : line;
 }

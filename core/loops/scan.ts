@@ -4,6 +4,7 @@
  */
 import { apply, typeOf } from '../trace/apply.js';
 import { type Recorder, recorderOf } from '../trace/recorder.js';
+import { Table } from '../trace/table.js';
 import { type Carried, type Int, type Loop, type Operand, type Scope, Value } from '../trace/value.js';
 import { counterIn, mostAbove, placeOf } from './integers.js';
 import { upstreamOf } from './upstream.js';
@@ -192,7 +193,13 @@ function unclampedBelow(index: Int): Int {
 /** Whether an index never falls as counters rise. */
 function rises(index: Operand): boolean {
   if (!(index instanceof Value) || index.origin?.kind === 'counter' || !index.scope.loop) return true;
+  const { origin } = index;
   const [a, b] = index.args;
+  if (origin?.kind === 'lookup' && origin.source instanceof Table)
+    return (
+      rises(origin.row) && origin.source.numbers.every((number, k, all) => k === 0 || all[k - 1] <= number)
+    );
+  if (index.op === 'toInt') return rises(a);
   if (index.op === 'sub') return rises(a) && typeof b === 'number';
   if (index.op === 'mul' && !index.args.some((arg) => typeof arg === 'number' && arg > 0)) return false;
   return ['add', 'mul', 'min', 'max'].includes(index.op ?? '') && rises(a) && rises(b);

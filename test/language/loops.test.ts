@@ -103,6 +103,10 @@ const forms = {
     'let s = c; const z = t.map((u) => (s = s * a + u * b)); let e = z[3] * z.at(-1); for (const k of order) e += z[k] ** 2 * y[k]; return e;',
   'a trajectory read in strides':
     'const z = []; let s = c; for (let i = 0; i < 3 * n; i++) z[i] = s = Math.sin(s + a) * b; return y.reduce((e, v, i) => e + (z[3 * i + 2] - v) ** 2, 0);',
+  'a trajectory that is sampled':
+    'const z = [c]; let s = c; for (let i = 1; i <= 5 * n; i++) { s = Math.sin(s * a + b); if (i % 5 === 0) z.push(s); } return y.reduce((e, v, i) => e + (z[i + 1] - v) ** 2, z.length);',
+  'arrays that the first pass sets up':
+    'const s = [c, 1], k = []; for (let i = 0; i < n; i++) { k[0] = s[1]; k[1] = -a * s[0]; for (let j = 0; j < 2; j++) s[j] += 0.1 * b * k[j]; } return s[0];',
   'a filter':
     'const z = new Float64Array(n); z[0] = c; z[1] = b; for (let i = 2; i < n; i++) z[i] = a * z[i - 1] - b * z[i - 2] + p[i]; return z.reduce((s, v) => s + v * v, 0);',
   'a filter that guards its start':
@@ -224,7 +228,7 @@ test.each([
     'its counter or its bound changes',
   ],
   [
-    'const z = []; for (let i = 0; i < 3e4; i++) { s = sin(s * x[0] + i); if (i % 9 == 0) z.push(s); }',
+    'const z = []; for (let i = 0; i < 3e4; i++) { s = sin(s * x[0] + i); if (i % 9 == 0) z.push(s + z.length); }',
     'only some passes add',
   ],
   ['for (let i = 1; i < 1e300; i *= 1.01) s += sin(x[0] * i);', 'cannot be counted'],

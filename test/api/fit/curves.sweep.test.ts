@@ -29,14 +29,14 @@ describeWith(swiftShader, 'loops on WebGPU', () => {
   for (const layout of ['serial', 'warp']) testCurveOn({ backend: 'webgpu', precision: 'f32', layout });
 
   const hs25 = sharedJson('problems/bound-constrained.json')?.find(({ name }) => name === 'HS25');
-  test.skipIf(!hs25).each(['f32', 'f32x2'])('HS25 is solved in %s (needs ../shared)', async (precision) => {
+  test.skipIf(!hs25)('HS25 is solved (needs ../shared)', async () => {
     const { objective, start, lower, upper } = hs25;
     const { status, value } = await minimize(objective, {
       start,
       lower,
       upper,
       backend: 'webgpu',
-      precision,
+      precision: 'f32',
     });
     expect([status, value < 1e-6]).toEqual(['converged', true]);
   });

@@ -132,3 +132,19 @@ test.each([
 ])('the model %j is refused', (fields, part) => {
   expect(() => defineModel({ parameters: ['a'], inputs: ['t'], ...fields })).toThrow(part);
 });
+
+test('a spectrum of 40 peaks is fitted', async () => {
+  const peaks = range(40);
+  const model = defineModel({
+    parameters: peaks.flatMap((k) => [`a${k}`, `m${k}`, `s${k}`]),
+    inputs: ['x'],
+    formula: peaks.map((k) => `a${k} * exp(-((x - m${k}) / s${k})^2 / 2)`).join(' + '),
+  });
+  const [inputs, truth] = [{ x: range(200) }, peaks.flatMap((k) => [2 + Math.sin(k), 5 * k + 2.3, 1.2])];
+  const start = peaks.flatMap((k) => [2, 5 * k + 2, 1]);
+  const fit = (
+    await (await fitterFor(model)).fit({ inputs, observed: model.curve(truth, inputs), start })
+  ).at(0);
+  expect(fit.status).toBe('converged');
+  expectClose(fit.parameters, truth, 1e-8);
+});
