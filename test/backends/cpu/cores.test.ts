@@ -37,9 +37,9 @@ test.runIf(process.platform === 'linux')('2.5 cores of 64 make three threads by 
   const files = { '/proc/self/cgroup': '0::/\n', '/sys/fs/cgroup/cpu.max': '250000 100000\n' };
   vi.resetModules();
   vi.doMock('node:os', async (actual) => ({ ...(await actual()), availableParallelism: () => 64 }));
-  vi.doMock('node:fs', async (actual) => ({
+  vi.doMock('../../../backends/node-installed.js', async (actual) => ({
     ...(await actual()),
-    readFileSync: (path) => files[path] ?? '',
+    loadBuiltIn: () => ({ readFileSync: (path) => files[path] ?? '' }),
   }));
   const { cpuBackend } = await import('../../../backends/cpu/index.js');
   expect((await cpuBackend.open({})).description).toMatch(/, 3 threads$/);
