@@ -17,7 +17,6 @@ export function startHelper(share: Share, take: TakeOutcome): Helper | undefined
     return {
       ended: new Promise((resolve) => worker.once('exit', () => resolve())),
       interrupt: () => worker.postMessage('interrupt'),
-      stop: async () => void (await worker.terminate()),
     };
   } catch {
     return undefined;

@@ -15,7 +15,6 @@ export interface Share extends Omit<ScenarioRun, 'network'> {
 export interface Helper {
   readonly ended: Promise<void>;
   interrupt(): void;
-  stop(): Promise<void>;
 }
 
 /** A solve costs about as much as so many rows of the case, besides its own. Starting a thread costs the second figure. */
@@ -91,6 +90,8 @@ export async function solveHere(run: ScenarioRun, take: TakeOutcome): Promise<vo
     if (missing.size > 0) await solveInTurn(own, claimMissing, keepOwn);
   } finally {
     listening.abort();
-    await Promise.all(helpers.map((helper) => helper.stop()));
+    // To terminate a thread while it loads native code would end the process.
+    for (const helper of helpers) helper.interrupt();
+    await Promise.all(helpers.map(({ ended }) => ended));
   }
 }

@@ -11,6 +11,24 @@ export interface PublishedGrid {
 
 const folder = new URL('../../../shared/cases/', import.meta.url);
 
+/** PGLib's baseline costs. */
+const CONGESTED = {
+  '1803_snem__api': 80_240,
+  '3120sp_k__api': 1_403_500,
+  '3970_goc__api': 1_749_400,
+  '4917_goc__api': 1_717_400,
+  '8387_pegase': 2_771_400,
+};
+
+/** Grids at the edge of feasibility. None where the folder is absent. */
+export function congestedGrids(): PublishedGrid[] {
+  return Object.entries(CONGESTED).flatMap(([grid, objective]) => {
+    const name = `pglib_opf_case${grid}`;
+    const file = new URL(`congested/${name}.m`, folder);
+    return existsSync(file) ? [{ name, objective, read: () => parseCase(readFileSync(file)) }] : [];
+  });
+}
+
 /** Those that have a reference cost. None where the folder is absent. */
 export function publishedGrids(): PublishedGrid[] {
   const index = new URL('reference.json', folder);

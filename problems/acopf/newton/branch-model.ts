@@ -82,15 +82,16 @@ export class BranchModel {
   }
 
   /** Adds that limit's stiffness, and the part of its curvature that the flows' own does not cover. */
-  addFlowLimit(limit: Limit, end: number, rating: number, hessian: Float64Array): void {
+  addFlowLimit(limit: Limit, end: number, rating: number, damping: number, hessian: Float64Array): void {
     const { jacobian } = this;
     const { stiffness, multiplier, gradient } = limit;
+    const bend = (multiplier + damping) / rating;
     const dp = 8 * end;
     const dq = dp + 4;
     for (let i = 0; i < 4; i++) {
       for (let j = 0; j < 4; j++) {
         const squares = jacobian[dp + i] * jacobian[dp + j] + jacobian[dq + i] * jacobian[dq + j];
-        hessian[4 * i + j] += stiffness * gradient[i] * gradient[j] + (multiplier / rating) * squares;
+        hessian[4 * i + j] += stiffness * gradient[i] * gradient[j] + bend * squares;
       }
     }
   }

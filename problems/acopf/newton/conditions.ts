@@ -50,6 +50,8 @@ const VOLTAGE_SCALE = 0.1;
 const PINNED = 1e12;
 /** Added to the diagonal, so that directions in which nothing changes get no step. */
 const [PRIMAL_SHIFT, DUAL_SHIFT] = [1e-5, 1e-12];
+const DAMPING = [1e-4, 1] as const;
+const LEAST_SOFTNESS = 0.01;
 
 export class Conditions {
   /** θ at 2k and v at 2k + 1, then the segments. */
@@ -72,6 +74,8 @@ export class Conditions {
   private readonly linear: Limit[];
   private readonly ties: TieConditions;
   private readonly diagonal: Float64Array;
+  /** Extra curvature on the rated flows, as a multiplier would give it. */
+  private damping = 0;
 
   constructor(
     private readonly network: Network,
@@ -140,6 +144,15 @@ export class Conditions {
       if (limit.variables.length > 1 || limit.value < -1e-6 * limit.scale) continue;
       limit.multiplier = Math.max(-limit.along(this.gradient), 0);
     }
+  }
+
+  /**
+   * For when only the violation is left. Flows that cost next to nothing wander along their limits' tangents, and so
+   * keep leaving them. Each call damps that more, and lets the limits give less.
+   */
+  favourFeasibility(): void {
+    this.damping = clamp(10 * this.damping, ...DAMPING);
+    for (const limit of this.limits) limit.softness = Math.max(limit.softness / 4, LEAST_SOFTNESS);
   }
 
   /** Evaluates the conditions and, given a matrix, sets it to their derivative, with `shift` more curvature. */
@@ -211,7 +224,8 @@ export class Conditions {
       if (!matrix) continue;
 
       model.curvature(weights, hessian);
-      for (let end = 0; end < limits.length; end++) model.addFlowLimit(limits[end], end, rating, hessian);
+      for (let end = 0; end < limits.length; end++)
+        model.addFlowLimit(limits[end], end, rating, this.damping, hessian);
       for (const { stiffness } of this.angleLimits[at]) {
         hessian[0] += stiffness;
         hessian[10] += stiffness;

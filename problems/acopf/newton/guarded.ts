@@ -12,7 +12,7 @@ const [BARRIER_FALL, BARRIER_ERROR] = [0.2, 3];
 const SHIFT = { first: 1e-3, rise: 8, fall: 4, most: 1e12 };
 /** The share of the violation that a step must gain, and how many times the first violation it may reach. */
 const [MARGIN, MOST_VIOLATION] = [1e-5, 10];
-const MOST_HALVINGS = 12;
+const [MOST_HALVINGS, MOST_SHORT_STEPS] = [8, 3];
 
 interface Merit {
   readonly cost: number;
@@ -25,6 +25,7 @@ export class GuardedStepper implements Stepper {
   private lastShift = SHIFT.first * SHIFT.fall;
   /** No later point may be as bad as one of these in both respects. */
   private filter: Merit[] = [];
+  private shortSteps = 0;
   private mostViolation: number | undefined;
 
   constructor(
@@ -70,12 +71,15 @@ export class GuardedStepper implements Stepper {
     return true;
   }
 
-  /** Moves the point, and returns the length that it took. Where none will do, the shortest begins a new filter. */
+  /** Moves the point, and returns the length that it took. */
   private search(step: Step, longest: number): number {
     const { conditions } = this;
     const start = this.merit();
     this.mostViolation ??= MOST_VIOLATION * Math.max(start.violation, conditions.scales.power);
-    const bars = [...this.filter, start];
+    // Curvature can make a good step look bad in both respects, so a filter that keeps cutting steps short is dropped.
+    const isStalled = this.shortSteps >= MOST_SHORT_STEPS;
+    if (isStalled) this.filter = [];
+    const bars = isStalled ? [] : [...this.filter, start];
     let length = longest;
     conditions.movePoint(step, length);
     for (let halvings = 0; ; halvings++) {
@@ -83,12 +87,9 @@ export class GuardedStepper implements Stepper {
       const { cost, violation } = this.merit();
       const passes = (bar: Merit): boolean =>
         violation <= (1 - MARGIN) * bar.violation || cost <= bar.cost - MARGIN * bar.violation;
-      if (violation <= this.mostViolation && bars.every(passes)) {
-        if (cost >= start.cost) this.filter.push(start);
-        break;
-      }
-      if (halvings === MOST_HALVINGS) {
-        this.filter = [];
+      if ((violation <= this.mostViolation && bars.every(passes)) || halvings === MOST_HALVINGS) {
+        if (!isStalled && cost >= start.cost) this.filter.push(start);
+        this.shortSteps = halvings > 1 ? this.shortSteps + 1 : 0;
         break;
       }
       length /= 2;

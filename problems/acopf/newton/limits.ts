@@ -14,6 +14,8 @@ export class Limit {
   target = 0;
   slackStep = 0;
   multiplierStep = 0;
+  /** The share of the usual give that it has. */
+  softness = 1;
 
   /**
    * @param scale a large change of h
@@ -48,7 +50,9 @@ export class Limit {
   private get give(): number {
     const { variables, gradient, scale } = this;
     if (variables.length < 2) return 0;
-    return Math.max(GIVE * scale, (STEEP_GIVE * (gradient[0] ** 2 + gradient[1] ** 2)) / scale);
+    return (
+      this.softness * Math.max(GIVE * scale, (STEEP_GIVE * (gradient[0] ** 2 + gradient[1] ** 2)) / scale)
+    );
   }
 
   private get softSlack(): number {

@@ -70,6 +70,7 @@ export class Newton {
       if (best.error <= AIM || isStuck || step === stepper.mostSteps || !Number.isFinite(error)) break;
       this.steps++;
       if (!stepper.step()) break;
+      if (gap <= goal.gap * cost && violation > goal.violation) conditions.favourFeasibility();
     }
     return best.estimate && repriced(best.estimate, goal.level);
   }

@@ -7,12 +7,10 @@ import { contentsAt } from './estimate.js';
 import { costScale } from './method.js';
 import type { Plan } from './plan.js';
 
-/** The gaps must fall to this share of the tolerance. */
-export const GAP_SHARE = 0.1;
 /** The gap from which local steps usually succeed. */
 export const HANDOVER_GAP = 5e-4;
 /** Guarded steps begin this far inside the limits. */
-const FAR_GAP = 0.1;
+const FAR_GAP = 1;
 /** Newton's method must reach this, unless the tolerance asks for more. */
 const FINISH = { gap: 1e-5, violation: 1e-4 };
 
@@ -73,11 +71,10 @@ export class Finisher {
     start: Omit<Goal, 'gap' | 'violation'>,
   ): Promise<Snapshot | undefined> {
     const { network } = this.plan;
-    const demand = GAP_SHARE * this.tolerance;
     const goal = {
       ...start,
-      gap: Math.min(FINISH.gap, demand),
-      violation: Math.min(FINISH.violation, demand),
+      gap: Math.min(FINISH.gap, 10 * this.tolerance),
+      violation: Math.min(FINISH.violation, this.tolerance),
     };
     const estimate = await this.newton.refine(snapshot.estimate, goal);
     if (!estimate || !(verify(network, estimate.point).maxViolation <= this.tolerance)) return undefined;

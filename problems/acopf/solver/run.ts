@@ -4,7 +4,7 @@ import type { Totals } from '../kernels/totals.js';
 import { verify } from '../network/verify.js';
 import type { OpfOptions, OpfProgress, OpfStatus } from '../solution.js';
 import { Admm, type Snapshot, STRIDE } from './admm.js';
-import { Finisher, GAP_SHARE, HANDOVER_GAP } from './finish.js';
+import { Finisher, HANDOVER_GAP } from './finish.js';
 import { History } from './history.js';
 import { costScale } from './method.js';
 import type { Plan } from './plan.js';
@@ -20,6 +20,8 @@ export interface Controls extends Pick<OpfOptions, 'signal' | 'interrupt' | 'onP
   pause(): Promise<void>;
 }
 
+/** The gaps must fall to this share of the tolerance. */
+const GAP_SHARE = 0.1;
 /** After Newton steps have failed, the gap must fall by this factor before they are tried again. */
 const RETRY_FACTOR = 5;
 /** By this iteration ADMM has cost about what guarded steps do, so they are tried whatever the gap. */
