@@ -75,7 +75,7 @@ export class Circuit {
     const residual = { re: injected.re.slice(), im: injected.im.slice() };
     let previous: Complex = [1, 0];
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-      tick(count);
+      tick(count / 10);
       let largest = 0;
       for (let i = 0; i < count; i++) {
         scaled.re[i] = scale[i] * residual.re[i];

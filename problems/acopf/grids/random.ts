@@ -1,3 +1,5 @@
+import { tick } from '../set-up.js';
+
 /** A small seeded generator: a Weyl sequence through MurmurHash3's finaliser. */
 export class Random {
   private state: number;
@@ -7,6 +9,7 @@ export class Random {
   }
 
   between(low: number, high: number): number {
+    tick(0.25);
     this.state = (this.state + 0x9e3779b9) | 0;
     let bits = Math.imul(this.state ^ (this.state >>> 16), 0x85ebca6b);
     bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);

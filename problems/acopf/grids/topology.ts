@@ -85,6 +85,7 @@ function lattice(kind: LinkKind, first: number, count: number, random: Random): 
 function feedersFirst(buses: number, transformers: Link[], links: Link[]): Link[] {
   const touching = Array.from({ length: buses }, (): Link[] => []);
   for (const link of links) {
+    tick();
     touching[link.from].push(link);
     touching[link.to].push(link);
   }

@@ -9,11 +9,12 @@ import { noCost } from '../network/costs.js';
 import type { Generator, Network, OperatingPoint, Output } from '../network/network.js';
 import { verify } from '../network/verify.js';
 import type { BindingLimit, OpfStatus } from '../solution.js';
-import { limitsInTheWay } from './binding.js';
+import { limitsInTheWay, type Position } from './binding.js';
+import { easeVoltages } from './conflict.js';
 import { meritOrder } from './merit-order.js';
 import { costScale } from './method.js';
 import { isPreciseEnough, type Plan, RUNAWAY_PRICE } from './plan.js';
-import { pricesOf } from './prices.js';
+import { type Prices, pricesOf } from './prices.js';
 import { type Controls, type Ending, run } from './run.js';
 import { coldStart } from './start.js';
 
@@ -75,11 +76,8 @@ export async function findShortfall(
   const real = network.generators.length;
   const point = { vm, va, pg: pg.slice(0, real), qg: qg.slice(0, real) };
   const verdict = verify(network, point);
-  const infeasible = (shortfall?: Shortfall): Finding => {
-    const prices = pricesOf(grid, relieved.network, relieved.method.scales, check.estimate);
-    const inTheWay = limitsInTheWay({ grid, network, point, verdict }, prices);
-    return { ...work, status: 'infeasible', point, shortfall, inTheWay };
-  };
+  const position = { grid, network, point, verdict };
+  const prices = (): Prices => pricesOf(grid, relieved.network, relieved.method.scales, check.estimate);
 
   if (check.status === 'converged') {
     const total = (outputs: Float64Array): number =>
@@ -88,12 +86,12 @@ export async function findShortfall(
     const cost = shortfall.active + shortfall.reactive;
     // That is several times the error that a converged cost may have.
     return cost > TOLERANCE * costScale(network, relieved.method.scales, cost)
-      ? infeasible(shortfall)
+      ? { ...work, status: 'infeasible', point, shortfall, inTheWay: limitsInTheWay(position, prices()) }
       : { ...work, status: 'diverged', point };
   }
   if (check.status === 'runaway' && isPreciseEnough(network, executable.info.precision, TOLERANCE)) {
     const isExceeded = verdict.worst.some(({ kind }) => !kind.endsWith('-balance'));
-    if (isExceeded) return infeasible();
+    if (isExceeded) return { ...work, status: 'infeasible', ...conflictAt(position, prices()) };
   }
   const isNearer = verdict.maxViolation < verify(network, runaway.estimate.point).maxViolation;
   return {
@@ -101,6 +99,25 @@ export async function findShortfall(
     status: check.status === 'runaway' ? 'diverged' : check.status,
     point: isNearer ? point : runaway.estimate.point,
   };
+}
+
+function conflictAt(position: Position, prices: Prices): Pick<Finding, 'point' | 'inTheWay'> {
+  const { network } = position;
+  const ofBranches = limitsInTheWay(position, prices).filter(({ table }) => table === 'branch');
+  const rated = new Set(ofBranches.filter(({ kind }) => kind === 'rateA').map(({ row }) => row - 1));
+  const { point, pulls } = easeVoltages(
+    network,
+    position.point,
+    network.branches.filter(({ row }) => rated.has(row)),
+  );
+  const bus = prices.bus.map((own, at) => {
+    const pull = pulls.get(at) ?? 0;
+    return { ...own, muVmax: Math.max(pull, 0), muVmin: Math.max(-pull, 0) };
+  });
+  const eased = { ...position, point, verdict: verify(network, point) };
+  const ofBuses = limitsInTheWay(eased, { bus, gen: [], branch: [], dcline: [] });
+  const [first, ...rest] = ofBranches;
+  return { point, inTheWay: first ? [first, ...ofBuses.slice(0, 2), ...rest, ...ofBuses.slice(2)] : ofBuses };
 }
 
 function withRelief(plan: Plan): Plan {

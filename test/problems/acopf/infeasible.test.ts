@@ -69,7 +69,7 @@ test.each([
   ['pinned_voltages', '', ['Vmax of bus 1', 'Vmin of bus 2']],
   ['tap_conflict', '', ['rateA of branch 1 (bus 1 to bus 2) with its tap of 1.3', 'Vmin of bus 2']],
   ['tap_conflict', 'mpc.branch(1, 9) = 1.253;', ['branch 1 (bus 1 to bus 2) with its tap of 1.253']],
-  ['tap_conflict', chain, ['rateA of branch 1', 'rateA of branch 2']],
+  ['tap_conflict', chain, ['rateA of branch 1', 'rateA of branch 2', 'Vmax of bus 1']],
   ['wind', 'mpc.branch(1, 5:6) = [1 5];', ['rateA of branch 1']],
   ['wind', parallel('[2 30; -30 1]'), ['angmin of branch 1', 'angmax of branch 2']],
   ['capability_curve', 'mpc.gen(1, 10) = 90;', ['capability curve of generator 1']],

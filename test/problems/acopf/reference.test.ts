@@ -26,7 +26,7 @@ describe.skipIf(!references)('published grids (needs ../shared)', () => {
   });
 
   test('a feeder that f32 cannot resolve is not called infeasible', async () => {
-    const options = { precision: 'f32', threads: 1, maxIterations: 6000 };
+    const options = { precision: 'f32', threads: 1, maxIterations: 6000, newton: false };
     const { status, message } = await solveOpf(sharedCase('matpower/case141.m'), options);
     expect(status).not.toBe('infeasible');
     expect(message).toMatch(/Prices grew without bound.*use a higher precision/);
