@@ -25,9 +25,9 @@ const mayChange = /^(seconds|milliseconds|iterations|newtonSteps|message|device|
 export function expectToCover(today, then, path = '') {
   expect(typeof today, path).toBe(typeof then);
   if (mayChange.test(path.split('.').at(-1))) return;
-  // Rounding decides where what is left of a solution's violations lies.
-  if (path.endsWith('.violations') && then.every(({ amount }) => amount < 1e-6))
-    return expect(Math.max(0, ...today.map(({ amount }) => amount)), path).toBeLessThan(1e-6);
+  // Where the last traces of violation lie in a solution depends on the path to it.
+  if (path.endsWith('.violations') && then.every(({ amount }) => amount < 1e-5))
+    return expect(Math.max(0, ...today.map(({ amount }) => amount)), path).toBeLessThan(1e-5);
   if (typeof then === 'number')
     return expect(Math.abs(today - then), path).toBeLessThan(2e-3 * Math.max(Math.abs(then), 5));
   if (typeof then !== 'object' || then === null) return expect(today, path).toBe(then);

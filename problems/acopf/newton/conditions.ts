@@ -155,6 +155,10 @@ export class Conditions {
     for (const limit of this.limits) limit.softness = Math.max(limit.softness / 4, LEAST_SOFTNESS);
   }
 
+  favourOptimality(): void {
+    this.damping /= 10;
+  }
+
   /** Evaluates the conditions and, given a matrix, sets it to their derivative, with `shift` more curvature. */
   linearize(matrix?: BlockMatrix, shift: number = 0): void {
     const { x, prices, gradient, mismatch, scales, diagonal } = this;

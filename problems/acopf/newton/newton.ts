@@ -64,13 +64,15 @@ export class Newton {
       conditions.linearize(matrix);
       const { violation, gap } = errorsOf(conditions);
       const error = Math.max(violation / goal.violation, gap / (goal.gap * cost));
-      if (error < PROGRESS * best.error)
+      if (error < PROGRESS * best.error || (error <= 1 && !best.estimate))
         best = { error, step, estimate: error <= 1 ? conditions.estimate() : undefined };
       const isStuck = step - best.step >= (best.estimate ? 2 : stepper.patience);
       if (best.error <= AIM || isStuck || step === stepper.mostSteps || !Number.isFinite(error)) break;
       this.steps++;
       if (!stepper.step()) break;
-      if (gap <= goal.gap * cost && violation > goal.violation) conditions.favourFeasibility();
+      const [isOptimal, isFeasible] = [gap <= goal.gap * cost, violation <= goal.violation];
+      if (isOptimal && !isFeasible) conditions.favourFeasibility();
+      if (isFeasible && !isOptimal) conditions.favourOptimality();
     }
     return best.estimate && repriced(best.estimate, goal.level);
   }
