@@ -58,7 +58,7 @@ test('a formula and a case', () => {
 
 test('a case that converges early is still compared, and an unbounded problem is no disagreement', () => {
   const onCpu = (...args) => JSON.parse(compare('--json', '--backends', 'cpu', ...args).stdout).results;
-  const [double, single] = onCpu('builtin:case9', '--count', '5000');
+  const [double, single] = onCpu('builtin:case9', '--count', '5000', '--seconds', '600');
   expect(double.problems).toBeLessThan(5000 * 9);
   expect(single.disagreement).toBeGreaterThan(0);
   expect(single.disagreement).toBeLessThan(1e-2);

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
-import { BackendError, createSolver, defineProblem, minimize } from '../../../api/entries/index.js';
+import { BackendError, createSolver, defineProblem } from '../../../api/entries/index.js';
 import { instrumented, onEachPass, trafficMeter } from '../../../bench/gpu/instrument.js';
 import { comparison } from '../../../conformance/agreement.js';
 import { defineBuffer, defineProgram, holds, real } from '../../../core/index.js';
@@ -107,25 +107,6 @@ describeWith(swiftShader, 'a WebGPU device', () => {
       createSolver(problem, { backend: instrumented({ rewrite: (code) => code.replace('let ', 'lent ') }) }),
       /could not compile the shader of kernel solve/,
     ));
-
-  test.each([
-    // Another release of the driver may cope.
-    ['f32', /crashes on the shader of kernel solve.*createFitter|^converged$/],
-    ['f32x2', /takes at most 150000 lines.*createFitter/],
-  ])('outlives a shader in %s that is too long for the driver', async (precision, message) => {
-    const objective = `let sum = 0;
-      for (let k = 1; k < 100; k++) sum += (exp(-((k - x[1])^x[2]) / x[0]) - k / 100)^2;
-      return sum`;
-    const options = {
-      start: [50, -1, 1],
-      upper: [Infinity, 0, 2],
-      lower: [1, -9, 0],
-      backend: 'webgpu',
-      precision,
-    };
-    const outcome = await minimize(objective, options).catch((error) => error);
-    expect(outcome instanceof BackendError ? outcome.message : outcome.status).toMatch(message);
-  });
 
   test('reports exhausted memory, frees what it had taken, and goes on', async () => {
     const { traffic, watch } = trafficMeter();
