@@ -5,11 +5,10 @@ import type { BackendInfo, DeviceOptions } from '../core/backend.js';
 import { type BackendOptions, deviceOptionsOf } from './backends.js';
 import { Assistant } from './choice/assistant.js';
 import { cpuCandidate, mayFindGpu, needsGpu } from './choice/auto.js';
-import { finish } from './choice/finish.js';
 import type { Job, Output } from './choice/job.js';
 import { rejectSpoiled } from './choice/rounding.js';
 import { ignore, type Prepared, Route } from './choice/route.js';
-import { type History, Sharing } from './choice/sharing.js';
+import type { History } from './choice/sharing.js';
 import { Engine, openRoute, type Prepare } from './engine.js';
 
 export interface Solved<O> {
@@ -78,6 +77,7 @@ export class BatchEngine<T extends Prepared & { readonly info: BackendInfo }> ex
       const output = await this.share(job, options, runner);
       if (precision === 'f64' || job.count === 0) return { output, precision, spoiled: new Set() };
       if (this.wantsDoubles) {
+        const { finish } = await import('./choice/finish.js');
         const finished = await this.inDoubles((cpu) => finish(job, cpu, options, span(0, job.count), output));
         return { output: finished, precision: 'f64', spoiled: new Set() };
       }
@@ -97,6 +97,7 @@ export class BatchEngine<T extends Prepared & { readonly info: BackendInfo }> ex
     this.assistedBy = undefined;
     if (!assistant?.mayHelp || job.count < leastShared || !(await mayFindGpu()))
       return job.solve(runner, options);
+    const { Sharing } = await import('./choice/sharing.js');
     const sharing = new Sharing(job, options, runner, assistant, this.history, this.wantsDoubles);
     const output = await sharing.run();
     this.assistedBy = sharing.assistedBy?.info;

@@ -1,5 +1,5 @@
 /** What users write to describe a problem, and its formulas, parsed and checked. */
-import { sumOfSquares } from '../algorithms/batch/root.js';
+import { sumOfSquares } from '../algorithms/batch/squares.js';
 import { differentiated, type Differentiated } from '../algorithms/tron/objective.js';
 import { FormulaError, InputError } from '../core/errors.js';
 import { defineBuffer, hessianOf, real, type Real, type Value } from '../core/index.js';

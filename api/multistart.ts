@@ -1,12 +1,5 @@
 /** `multistart`: one problem from many starts, in one batch. */
-import {
-  type Cluster,
-  clusters,
-  fittedReach,
-  reachOf,
-  type Region,
-  spreadStarts,
-} from '../algorithms/multistart.js';
+import type { Cluster, Region } from '../algorithms/multistart.js';
 import { InputError } from '../core/errors.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
 import {
@@ -151,6 +144,7 @@ export async function multistart(first: unknown, second?: unknown): Promise<Mult
   if (separation !== undefined && !(Number.isFinite(separation) && separation > 0))
     throw new InputError(`separation must be a finite number above 0, and is ${describe(separation)}.`);
 
+  const { clusters, fittedReach, reachOf, spreadStarts } = await import('../algorithms/multistart.js');
   return withOneProblem(problem, options, async (solveFrom, solver) => {
     const solved = await solveFrom(spreadStarts(region, starts, seed));
     const polished = await solveFrom(

@@ -1,11 +1,5 @@
 /** `defineProblem`: a problem as the user wrote it, checked and ready to be recorded into a kernel. */
-import { solveKernel } from '../algorithms/batch/program.js';
-import { rootKernel } from '../algorithms/batch/root.js';
-import { constrainedKernel } from '../algorithms/constraints/program.js';
 import { InputError } from '../core/errors.js';
-import { defineBuffer, type Precision, type Program, real, type Warp } from '../core/index.js';
-import { recordProgram } from '../core/trace/define.js';
-import type { Series } from '../core/trace/series.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
 import { formulaKeys, type Formulas, formulasOf, type ProblemDefinition, type Shape } from './definition.js';
 
@@ -91,34 +85,4 @@ export function formulasIn(problem: Problem): Formulas {
   const found = formulas.get(problem);
   if (found) return found;
   throw new InputError(`The problem must come from defineProblem, and is ${describe(problem)}.`);
-}
-
-/** TRON on this problem, with its parameters in the buffer `parameters`. */
-export function programOf(problem: Problem, precision: Precision): Program {
-  const { variables, parameters } = problem;
-  const { objective, residuals, constraints, statements } = formulasIn(problem);
-  const parametersOf = (warp: Warp): Series => warp.series(defineBuffer('parameters', parameters));
-  const solve =
-    statements.length === 0
-      ? solveKernel(variables, (warp) => objective(parametersOf(warp)))
-      : constrainedKernel(variables, (warp) => {
-          const p = parametersOf(warp);
-          return {
-            objective: objective(p),
-            relations: statements.map(({ relation }) => relation),
-            sides: (x) => constraints!(x, p),
-          };
-        });
-  const examine =
-    residuals &&
-    rootKernel(variables, (warp, x) => {
-      const p = parametersOf(warp);
-      const sides = constraints?.(x, p) ?? [];
-      return {
-        residuals: residuals(x, p),
-        constraints: sides.map(({ left, right }) => real`${left} - ${right}`),
-      };
-    });
-  // An objective is only arithmetic, so it cannot break the rules that TRON keeps. The reference backend checks them.
-  return recordProgram(precision, { solve, ...(examine && { examine }) });
 }

@@ -6,7 +6,8 @@ import { backendOptionKeys, type BackendOptions } from './backends.js';
 import { BatchEngine } from './batch-engine.js';
 import { checkKeys } from './checks.js';
 import { namedRows, type RowsOf } from './named-rows.js';
-import { formulasIn, type Problem, programOf } from './problem.js';
+import { formulasIn, type Problem } from './problem.js';
+import { programOf } from './program.js';
 import { countProblems, Rows } from './rows.js';
 import { type BatchResultOf, resultOf } from './solutions.js';
 import { solveOptionKeys, type SolveOptions, withDefaults } from './solve-options.js';
@@ -113,8 +114,9 @@ export async function createSolver<
 ): Promise<Solver<Variable, Parameter, Constrained>> {
   formulasIn(problem);
   checkKeys('the options of a solver', options, backendOptionKeys);
+  const record = await programOf(problem);
   const engine = await BatchEngine.create(options, (device) =>
-    BatchRunner.create(device, problem.variables, () => programOf(problem, device.precision)),
+    BatchRunner.create(device, problem.variables, () => record(device.precision)),
   );
   return {
     get backend() {

@@ -40,6 +40,9 @@ function bundle(input, folder, options, output) {
   });
 }
 
+/** With all that these import: one file for a solve on the CPU. */
+const solverGroup = { name: 'solver', test: /(api.solver|api.fit.model|backends.cpu.index)\.ts$/ };
+
 function bundleForNode() {
   const poolScript = manifest.imports['#cpu-worker'];
   const paths = [
@@ -51,8 +54,7 @@ function bundleForNode() {
   const groups = [
     // What the command's help needs, so that it loads no more.
     { name: 'base', test: /core.errors\.ts$/, priority: 1 },
-    // With all that these import: one file for a solve on the CPU.
-    { name: 'solver', test: /(api.solver|backends.cpu.index)\.ts$/ },
+    solverGroup,
   ];
   // One character beyond ASCII would make the engine decode a whole file slowly, and hold it in two bytes a character.
   const escaped = (symbol) => `\\u${symbol.charCodeAt(0).toString(16).padStart(4, '0')}`;
@@ -92,7 +94,10 @@ async function bundleForBrowsers() {
     },
   };
   const options = { platform: 'browser', plugins: [browserPlugin(), refuseNode] };
-  const { output } = await bundle(input, 'browser', options, { minify: true });
+  const { output } = await bundle(input, 'browser', options, {
+    minify: true,
+    codeSplitting: { groups: [solverGroup] },
+  });
   fs.writeFileSync(
     join(staging, 'browser/LICENSES.txt'),
     licencesOf(output.flatMap((chunk) => chunk.moduleIds ?? [])),

@@ -9,27 +9,14 @@ import {
   type Value,
   type Warp,
 } from '../../core/index.js';
-import { totalsOf } from '../../core/loops/sums.js';
-import { Series } from '../../core/trace/series.js';
 import { largest, sum } from '../constraints/problem.js';
 import { spanOf } from '../constraints/scales.js';
 import { rootBuffer } from './findings.js';
 import { settings, solutionBuffer } from './program.js';
+import { type Functions, sumsOver } from './squares.js';
 
 /** A variable that has shrunk to this share of its start may be on its way to 0. */
 const vanishing = 1e-4;
-
-/** Each is one function, or a long list of them. */
-type Functions = readonly (Real | Series)[];
-
-function sumsOver(functions: Functions, length: number, termsOf: (value: Real) => Real[]): Real[] {
-  const rows = functions.map((each) => (each instanceof Series ? totalsOf(each, termsOf) : termsOf(each)));
-  return Array.from({ length }, (_, k) => sum(rows.map((row) => row[k])));
-}
-
-export function sumOfSquares(residuals: Functions): Real {
-  return sumsOver(residuals, 1, (residual) => [real`${residual}^2`])[0];
-}
 
 export interface System {
   readonly residuals: Functions;

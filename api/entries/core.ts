@@ -4,7 +4,8 @@
 export { gradientOf, hessianOf } from '../../core/autodiff.js';
 export { KernelError } from '../../core/errors.js';
 export { holds, lanewise, real } from '../../core/formula/tags.js';
-export { defineBuffer, defineProgram, type KernelSource } from '../../core/trace/define.js';
+export { defineProgram } from '../../core/trace/checked.js';
+export { defineBuffer, type KernelSource } from '../../core/trace/define.js';
 export type { Matrix, Variable, Vector } from '../../core/trace/storage.js';
 export type { Bool, Int, Real, Value } from '../../core/trace/value.js';
 export type { Warp } from '../../core/trace/warp.js';

@@ -183,7 +183,7 @@ export const models: ReadyModels = Object.freeze(
     let model: Model | undefined;
     return Object.defineProperty(all, name, {
       enumerable: true,
-      get: () => (model ??= defineReady(definition)),
+      get: () => (model ??= defineReady({ ...definition, name: name as ModelName })),
     });
   }, {} as ReadyModels),
 );

@@ -2,7 +2,8 @@
 import type { Device } from '../backend.js';
 import { BackendError } from '../errors.js';
 import { real } from '../formula/tags.js';
-import { defineBuffer, defineProgram } from '../trace/define.js';
+import { defineProgram } from '../trace/checked.js';
+import { defineBuffer } from '../trace/define.js';
 import type { Real } from '../trace/value.js';
 
 /** A broken transformation leaves errors near 2^-24 or 2^-36, and a sound one at most 2^-43. */

@@ -1,7 +1,6 @@
 import { KernelError } from '../errors.js';
 import type { Precision } from '../ir/precision.js';
 import type { BufferShape, Program } from '../ir/program.js';
-import { validateProgram } from '../ir/validate.js';
 import { removeDeadCode } from '../passes/dead-code.js';
 import { Recorder } from './recorder.js';
 import { TableBuffers } from './table.js';
@@ -38,14 +37,4 @@ export function recordProgram(
     return removeDeadCode(recorder.finish());
   });
   return { precision, buffers: [...buffers.values(), ...tables.usedBy(kernels)], kernels };
-}
-
-/** Records each kernel. The program's buffers are those that its kernels mention. */
-export function defineProgram(
-  precision: Precision,
-  sources: Readonly<Record<string, KernelSource>>,
-): Program {
-  const program = recordProgram(precision, sources);
-  validateProgram(program);
-  return program;
 }

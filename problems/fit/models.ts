@@ -1,16 +1,11 @@
 /** The models that come with the package. */
-import { guessBlurredDecay, guessConvolvedDecay, guessDecay, guessDoubleDecay } from './guesses/decays.js';
-import type { Guesser } from './guesses/match.js';
-import { guessGaussian, guessLorentzian, guessRotatedSpot, guessSpot, guessVoigt } from './guesses/peaks.js';
-import { guessDoseResponse, guessMichaelisMenten } from './guesses/saturation.js';
 
 /** A model, and what is known of it beyond its formula. */
-export interface ReadyModel {
+export interface ReadyDefinition {
   readonly parameters: readonly string[];
   readonly inputs: readonly string[];
   readonly formula?: string;
   readonly curve?: string;
-  readonly guesser: Guesser;
   /** The levels that the curve tends to. They are not negative for counts, and a model with one can be flat. */
   readonly backgrounds: readonly string[];
   /** Parameters that are never negative. */
@@ -32,7 +27,6 @@ export const readyModels = {
     parameters: ['a', 'tau', 'c'],
     inputs: ['t'],
     formula: 'a * exp(-t / tau) + c',
-    guesser: guessDecay,
     backgrounds: ['c'],
     decays: [['a', 'tau']],
   },
@@ -40,7 +34,6 @@ export const readyModels = {
     parameters: ['a1', 'tau1', 'a2', 'tau2', 'c'],
     inputs: ['t'],
     formula: 'a1 * exp(t * (-1 / tau1)) + a2 * exp(t * (-1 / tau2)) + c',
-    guesser: guessDoubleDecay,
     backgrounds: ['c'],
     decays: [
       ['a1', 'tau1'],
@@ -55,7 +48,6 @@ export const readyModels = {
       const u = (t - t0) / sigma, k = sigma / tau;
       const edge = exp(-0.5 * u^2) * erfcx(abs(k - u) * SQRT1_2) / 2;
       a * (u <= k ? edge : exp(k * (k / 2 - max(u, k))) - edge) + c`,
-    guesser: guessBlurredDecay,
     backgrounds: ['c'],
     widths: ['tau', 'sigma'],
     places: ['t0'],
@@ -73,7 +65,6 @@ export const readyModels = {
         y[i] = (y[i - 1] + step * irf[i - 1]) * exp(step * (-1 / tau)) + step * irf[i];
       }
       y.map((value) => value * (a / area) + c)`,
-    guesser: guessConvolvedDecay,
     backgrounds: ['c'],
     widths: ['tau'],
     faultOf: (t) =>
@@ -84,7 +75,6 @@ export const readyModels = {
     parameters: ['bottom', 'top', 'ec50', 'hill'],
     inputs: ['dose'],
     formula: 'dose == 0 ? (hill > 0 ? bottom : top) : bottom + (top - bottom) / (1 + (dose / ec50)^-hill)',
-    guesser: guessDoseResponse,
     backgrounds: ['bottom', 'top'],
     faultOf: (dose) =>
       hasNegative(dose) &&
@@ -95,7 +85,6 @@ export const readyModels = {
     parameters: ['vmax', 'km'],
     inputs: ['s'],
     formula: 's == 0 ? 0 : vmax * s / (km + s)',
-    guesser: guessMichaelisMenten,
     backgrounds: [],
     widths: ['km'],
     faultOf: (s) =>
@@ -106,7 +95,6 @@ export const readyModels = {
     parameters: ['amplitude', 'center', 'sigma', 'offset'],
     inputs: ['x'],
     formula: 'amplitude * exp(-0.5 * ((x - center) / sigma)^2) + offset',
-    guesser: guessGaussian,
     backgrounds: ['offset'],
     widths: ['sigma'],
     places: ['center'],
@@ -115,7 +103,6 @@ export const readyModels = {
     parameters: ['amplitude', 'center', 'gamma', 'offset'],
     inputs: ['x'],
     formula: 'amplitude / (1 + ((x - center) * (1 / gamma))^2) + offset',
-    guesser: guessLorentzian,
     backgrounds: ['offset'],
     widths: ['gamma'],
     places: ['center'],
@@ -124,7 +111,6 @@ export const readyModels = {
     parameters: ['area', 'center', 'sigma', 'gamma', 'offset'],
     inputs: ['x'],
     formula: 'area * voigt(x - center, sigma, gamma) + offset',
-    guesser: guessVoigt,
     backgrounds: ['offset'],
     widths: ['sigma', 'gamma'],
     places: ['center'],
@@ -133,7 +119,6 @@ export const readyModels = {
     parameters: ['amplitude', 'x0', 'y0', 'sigma', 'offset'],
     inputs: ['x', 'y'],
     formula: 'amplitude * exp(((x - x0)^2 + (y - y0)^2) * (-0.5 / sigma^2)) + offset',
-    guesser: guessSpot,
     backgrounds: ['offset'],
     widths: ['sigma'],
     places: ['x0', 'y0'],
@@ -144,9 +129,12 @@ export const readyModels = {
     formula: `
       const u = (x - x0) * cos(angle) + (y - y0) * sin(angle), v = (y - y0) * cos(angle) - (x - x0) * sin(angle);
       amplitude * exp(u^2 * (-0.5 / sigmaX^2) + v^2 * (-0.5 / sigmaY^2)) + offset`,
-    guesser: guessRotatedSpot,
     backgrounds: ['offset'],
     widths: ['sigmaX', 'sigmaY'],
     places: ['x0', 'y0'],
   },
-} as const satisfies Record<string, ReadyModel>;
+} as const satisfies Record<string, ReadyDefinition>;
+
+export interface ReadyModel extends ReadyDefinition {
+  readonly name: keyof typeof readyModels;
+}

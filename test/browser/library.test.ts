@@ -17,7 +17,7 @@ async function solveValleys(threadCounts) {
   const parameters = Float64Array.from({ length: 50_001 }, (_, k) => 1 + (k % 997));
   const results = [];
   for (const threads of threadCounts) {
-    const solver = await createSolver(problem, { threads });
+    const solver = await createSolver(problem, { threads, precision: 'f64' });
     results.push(await solver.solve({ start: [-1.2, 1], parameters }));
     await solver.dispose();
   }

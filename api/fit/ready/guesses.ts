@@ -1,3 +1,4 @@
+import { guessers } from '../../../problems/fit/guesses/index.js';
 import type { FitData } from '../../../algorithms/fit/data.js';
 import type { Guesser } from '../../../problems/fit/guesses/match.js';
 import type { ReadyModel } from '../../../problems/fit/models.js';
@@ -34,7 +35,7 @@ export class Guesses {
       if (!inputs[k].isShared && !areEqual(inputs[k].of(fit), this.known[k])) this.prepared = undefined;
     if (!this.prepared) {
       this.known = inputs.map((input) => input.of(fit).slice());
-      this.prepared = this.model.guesser(...this.known);
+      this.prepared = guessers[this.model.name](...this.known);
     }
     return this.prepared(this.observed.of(fit), this.start);
   }

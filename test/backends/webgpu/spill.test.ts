@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { defineProblem, programOf } from '../../../api/problem.js';
+import { defineProblem } from '../../../api/problem.js';
+import { programOf } from '../../../api/program.js';
 import { wgslOf } from '../../../backends/webgpu/generate.js';
 import { instrumented } from '../../../bench/gpu/instrument.js';
 import { comparison } from '../../../conformance/agreement.js';
@@ -19,8 +20,8 @@ test.each([
   [32, 'f32', 'warp'],
 ])(
   'a solver for n = %i in %s and the %s layout has no more variables than WGSL promises',
-  (n, precision, layout) => {
-    const program = programOf(defineProblem(rosenbrock(n).definition), precision);
+  async (n, precision, layout) => {
+    const program = (await programOf(defineProblem(rosenbrock(n).definition)))(precision);
     expect(bytesOfVariables(wgslOf(program, layout).solve)).toBeLessThanOrEqual(8192);
   },
 );
