@@ -55,13 +55,16 @@ export function runsAway(warp: Warp, x: Vector, { lower, upper }: Box, trial: Ve
  */
 export function isSettled(state: State, gradient: Vector, isWanted: Bool, isVouched: Bool): Bool {
   const { warp, x, value, hessian, typical } = state;
-  const { epsilon } = warp.format;
-  const settled = warp.variable(false);
+  const { epsilon, tiny } = warp.format;
+  // Where the value and the gain have both underflowed, nothing is left to tell.
+  const settled = warp.variable(
+    holds`${isWanted} && max(abs(${value}), ${state.forecast.reduction}) <= ${tiny}`,
+  );
   const nearZero = warp.reduce(
     'max',
     lanewise`${gradient} != 0 && abs(${x}) <= ${epsilon} * ${typical} ? 1 : 0`,
   );
-  warp.when(holds`${isWanted} && (${isVouched} || ${nearZero} > 0)`, () => {
+  warp.when(holds`${isWanted} && !${settled} && (${isVouched} || ${nearZero} > 0)`, () => {
     // Times its root of curvature, each quantity is in the unit of the objective's root.
     const roots = warp.vector((lane) => real`sqrt(max(${hessian.at(lane, lane)}, 0))`);
     const own = lanewise`${roots} * abs(${x})`;

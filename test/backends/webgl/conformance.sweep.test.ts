@@ -20,10 +20,10 @@ describeWebgl('WebGL in f32x2', () =>
 );
 
 describeWebgl('a bug planted in the GLSL', () => {
-  const { build } = Driver.prototype;
+  const { createKernel } = Driver.prototype;
   const plant = (right, wrong) =>
-    vi.spyOn(Driver.prototype, 'build').mockImplementation(function (shader) {
-      return build.call(this, { ...shader, source: shader.source.replaceAll(right, wrong) });
+    vi.spyOn(Driver.prototype, 'createKernel').mockImplementation(function (shader) {
+      return createKernel.call(this, { ...shader, source: shader.source.replaceAll(right, wrong) });
     });
   afterEach(() => vi.restoreAllMocks());
 
@@ -38,7 +38,7 @@ describeWebgl('a bug planted in the GLSL', () => {
   });
 
   test('fails the self-test of f32x2 when it lets the compiler see the guards', async () => {
-    plant('int v0 = instance;', 'int v0 = instance;\n#define floor(x) 0.0\n');
+    plant('never ? hidden.x : a', 'a');
     await expect(webglBackend.open({ precision: 'f32x2' })).rejects.toThrow(/cannot compute in f32x2/);
   });
 });

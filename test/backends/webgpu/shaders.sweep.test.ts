@@ -22,7 +22,7 @@ fn subgroupShuffleXor(value: f32, mask: u32) -> f32 { return subgroupShuffle(val
   return (code) =>
     code
       .replace('seat = place;', `seat = thread % ${size}u;`)
-      .replace(/let aligned = .*/, 'let aligned = true;') + standIns;
+      .replace(/let aligned = .*/, 'let aligned = true;') + (code.includes('seat') ? standIns : '');
 }
 
 describeWith(swiftShader, 'WebGPU shaders', () => {
