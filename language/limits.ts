@@ -15,7 +15,7 @@ export const limits = {
   /** Numbers in one array of the constants, and passes of a loop that stays one. */
   table: 2 ** 24,
   /** Operations of a long loop that has to be unrolled. More would take minutes to compile. */
-  unrolled: 100_000,
+  unrolled: 75_000,
   /** Operations left for run time. */
   operations: 250_000,
   /** Expressions, statements and array elements visited during evaluation. */
