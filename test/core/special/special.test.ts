@@ -50,7 +50,9 @@ test('the ends of the domains, and values that are exact', () => {
   expect([-2, 0, 1, 2].map((x) => lgamma(x))).toEqual([Infinity, Infinity, 0, 0]);
   expect([-1, -Math.exp(-1), 0, Infinity].map((x) => lambertw(x))).toEqual([NaN, -1, 0, Infinity]);
   expect([j0(0), j0(Infinity), i0(0), sinc(0), Math.abs(sinc(3))]).toEqual([1, 0, 1, 1, 0]);
-  for (const compute of Object.values(special)) expect(compute(NaN, 1, 1)).toBeNaN();
+  const { interp, ...ofNumbers } = special;
+  for (const compute of Object.values(ofNumbers)) expect(compute(NaN, 1, 1)).toBeNaN();
+  expect(interp(NaN, [0, 1], [2, 3])).toBeNaN();
 });
 
 test('strings and functions have them by name, unless a name of the user hides one', () => {
