@@ -31,7 +31,7 @@ export function solverJob<O extends Output>(
   count: number,
   inputs: readonly Rows[],
   hasFragileConstants: (precision: Precision) => boolean,
-): Job<{ solve(batch: Batch, options: BatchOptions): Promise<O> }, O> {
+): Job<{ solve(batch: Batch, options: BatchOptions, into?: O): Promise<O> }, O> {
   const [start, parameters] = ['start', 'parameters'].map((name) =>
     inputs.find((rows) => rows.name === name),
   );
@@ -41,8 +41,8 @@ export function solverJob<O extends Output>(
     count,
     variables: start!.width,
     start: start!.slice(0, count),
-    solve: (runner, options, part) =>
-      runner.solve(part ? partOf(inputs, part) : batchOf(count, inputs), options),
+    solve: (runner, options, part, into) =>
+      runner.solve(part ? partOf(inputs, part) : batchOf(count, inputs), options, into),
     isFragile(problem, precision) {
       if (hasFragileConstants(precision)) return true;
       if (!parameters) return false;

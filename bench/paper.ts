@@ -5,7 +5,7 @@ import { batchContest, gridContest } from '../api/compare/contests.js';
 import { createSolver, defineProblem, listBackends } from '../api/entries/index.js';
 import { parseCase, syntheticGrid } from '../api/entries/opf.js';
 import { hs45, rosenbrock } from '../problems/workloads.js';
-import { bestOf, takeTurns, warmUp } from './support/measure.js';
+import { settledBestOf, takeTurns, warmUp } from './support/measure.js';
 import { compileNative } from './support/native.js';
 import { savePlot } from './support/plot.js';
 import { printTable } from './support/table.js';
@@ -20,10 +20,10 @@ async function hs45BySize(): Promise<void> {
     const solvers = await Promise.all(
       [1, 2].map((threads) => createSolver(defineProblem(definition), { backend: 'cpu', threads })),
     );
-    for (const solver of solvers) await warmUp(200 + 25 * n, () => solver.solve(inputs));
+    for (const solver of solvers) await warmUp(200, () => solver.solve(inputs));
     const times = await takeTurns(1, [
       () => native?.(count).ms ?? NaN,
-      ...solvers.map((solver) => () => bestOf(5, () => solver.solve(inputs))),
+      ...solvers.map((solver) => () => settledBestOf(10, () => solver.solve(inputs))),
     ]);
     const { x, iterations } = await solvers[0].solve(inputs);
     if (x.some((entry, index) => entry !== (index % n) + 1)) throw new Error(`${name} missed its corner.`);

@@ -8,7 +8,7 @@
  */
 import { type BatchResult, createSolver, defineProblem } from '../api/entries/index.js';
 import { branch, coupled, rosenbrock, type Workload, type WorkloadBatch } from '../problems/workloads.js';
-import { bestOf, geometricMean, mean, takeTurns, warmUp } from './support/measure.js';
+import { geometricMean, mean, settledBestOf, takeTurns, warmUp } from './support/measure.js';
 import { compileNative, type NativeRun, type NativeSolver } from './support/native.js';
 import { printTable } from './support/table.js';
 import { compareOnAdmm, compareOnSpots, widthNames, widths } from './support/widths.js';
@@ -77,7 +77,7 @@ async function race(
   count: number,
 ): Promise<number[]> {
   for (const solve of solves) await warmUp(400, solve);
-  const rivals = solves.map((solve) => () => bestOf(3, solve));
+  const rivals = solves.map((solve) => () => settledBestOf(3, solve));
   return (await takeTurns(6, [() => native()?.ms ?? NaN, ...rivals])).map((ms) => (1000 * ms) / count);
 }
 

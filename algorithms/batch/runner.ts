@@ -93,10 +93,11 @@ export class BatchRunner {
     return new BatchRunner(device, program, await device.compile(program));
   }
 
-  async solve(batch: Batch, options: BatchOptions): Promise<BatchOutput> {
+  /** `into` is where the results go, if the caller has room for them already. */
+  async solve(batch: Batch, options: BatchOptions, into?: BatchOutput): Promise<BatchOutput> {
     options.signal?.throwIfAborted();
     const { count } = batch;
-    const output = this.emptyOutput(count);
+    const output = into ?? this.emptyOutput(count);
     const { pieceLength, bufferLength, piecesInFlight = usualPiecesInFlight } = this.device.limits;
     const largest = Math.floor(Math.min(pieceLength, bufferLength) / (batch.inputLength + this.outputLength));
     const pieces = Math.ceil(count / Math.max(largest, this.smallestPiece(batch)));

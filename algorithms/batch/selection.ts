@@ -8,6 +8,14 @@ export function span(first: number, end: number): Int32Array {
   return problems;
 }
 
+/** A typed array's own filter is several times slower. */
+export function where(count: number, isWanted: (problem: number) => boolean): Int32Array {
+  const problems = new Int32Array(count);
+  let length = 0;
+  for (let problem = 0; problem < count; problem++) if (isWanted(problem)) problems[length++] = problem;
+  return problems.subarray(0, length);
+}
+
 export function isUnbroken(listed: Int32Array): boolean {
   return listed.at(-1)! - listed[0] === listed.length - 1;
 }
@@ -26,8 +34,9 @@ export function pick<Rows extends Column>(rows: Rows, width: number, listed: Int
   return picked;
 }
 
-/** The reverse of `pick`. */
+/** The reverse of `pick`. A view is in its place already. */
 export function scatter(picked: Column, width: number, listed: Int32Array, rows: Column): void {
+  if (picked.buffer === rows.buffer) return;
   if (isUnbroken(listed)) return rows.set(picked, listed[0] * width);
   for (let row = 0; row < listed.length; row++)
     for (let k = 0; k < width; k++) rows[listed[row] * width + k] = picked[row * width + k];

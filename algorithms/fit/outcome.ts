@@ -120,10 +120,8 @@ export class FitOutcome {
   }
 
   private cancels(fit: number, size: number, limits: ReturnType<typeof cancellationLimits>): boolean {
-    const [term, openTerm] = [
-      this.cell(fit, assessmentColumns.term),
-      this.cell(fit, assessmentColumns.openTerm),
-    ];
+    const term = this.cell(fit, assessmentColumns.term);
+    const openTerm = this.cell(fit, assessmentColumns.openTerm);
     const data = Math.sqrt(size);
     const showsInResiduals =
       term > limits.overData * data &&

@@ -143,7 +143,8 @@ export class FitRunner {
     const { converged, stalled, unbounded, 'iteration-limit': spent } = statusCodes;
     const hard: number[] = [];
     for (let row = 0; row < fits.length; row++) {
-      const [fit, code] = [fits[row], output.statusCodes[fits[row]]];
+      const fit = fits[row];
+      const code = output.statusCodes[fit];
       const isHard =
         code === converged
           ? output.assessment[fit * width + assessmentColumns.doubt] > excused

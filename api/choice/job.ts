@@ -1,6 +1,6 @@
 /** A batch as something that can be solved in parts, on different devices, and joined again. */
 import type { BatchOptions } from '../../algorithms/batch/runner.js';
-import { blankLike, type Column, scatter } from '../../algorithms/batch/selection.js';
+import { blankLike, type Column, pick, scatter } from '../../algorithms/batch/selection.js';
 import { statusCodes } from '../../algorithms/tron/status.js';
 import type { Precision } from '../../core/ir/precision.js';
 
@@ -23,8 +23,8 @@ export interface Job<T, O extends Output> {
   readonly variables: number;
   /** One row for all problems, or a row for each. */
   readonly start: Float64Array | Float32Array;
-  /** Without a part, the whole batch. */
-  solve(runner: T, options: BatchOptions, part?: Part): Promise<O>;
+  /** Without a part, the whole batch. It may write the results `into` those given, which spares fresh memory. */
+  solve(runner: T, options: BatchOptions, part?: Part, into?: O): Promise<O>;
   /** Whether rounding a problem's inputs to that precision may make it another problem. */
   isFragile(problem: number, precision: Precision): boolean;
 }
@@ -41,6 +41,15 @@ export function place<O extends Output>(part: O, problems: Int32Array, count: nu
     scatter(rows, width, problems, (columns[name] ??= blankLike(rows, count * width)));
   }
   return columns as unknown as O;
+}
+
+/** The listed rows of `count` results: views, where they are unbroken. */
+export function resultsAt<O extends Output>(results: O, count: number, rows: Int32Array): O {
+  const columns = Object.entries(results).map(([name, all]) => [
+    name,
+    all && pick(all, all.length / count, rows),
+  ]);
+  return Object.fromEntries(columns) as O;
 }
 
 export function hasConverged(output: Output, row: number): boolean {

@@ -2,11 +2,11 @@
  * One batch on the CPU and a GPU together. The CPU takes slices from the front and the GPU from the back. The CPU
  * never waits: when nothing else is left, it solves what the GPU is still busy with.
  */
-import { pick, span } from '../../algorithms/batch/selection.js';
+import { span } from '../../algorithms/batch/selection.js';
 import type { BatchOptions } from '../../algorithms/batch/runner.js';
 import type { Assistant } from './assistant.js';
 import { finish } from './finish.js';
-import { type Job, type Output, place } from './job.js';
+import { type Job, type Output, place, resultsAt } from './job.js';
 import type { Prepared } from './route.js';
 
 /** What an engine's batches have shown of its CPU. Times are in milliseconds. */
@@ -106,7 +106,12 @@ export class Sharing<T extends Prepared, O extends Output> {
       options.onProgress && ((part) => options.onProgress!({ done: done + part.done, count: job.count }));
     const part = this.front - front < job.count ? { problems: span(front, this.front) } : undefined;
     const sliceBegan = performance.now();
-    const solved = await job.solve(this.cpu, { ...options, onProgress }, part);
+    const solved = await job.solve(
+      this.cpu,
+      { ...options, onProgress },
+      part,
+      part && this.roomFor(part.problems),
+    );
     this.output = part ? place(solved, part.problems, job.count, this.output) : solved;
     this.done += this.front - front;
     if (this.joined) return;
@@ -115,12 +120,18 @@ export class Sharing<T extends Prepared, O extends Output> {
     this.aloneCost = Math.min((now - began) / this.done, (now - sliceBegan) / (this.front - front));
   }
 
+  private roomFor(problems: Int32Array): O | undefined {
+    return this.output && resultsAt(this.output, this.job.count, problems);
+  }
+
   private async takeDelivery(): Promise<void> {
     const { job, options } = this;
     options.signal?.throwIfAborted();
     const { problems, rough } = this.deliveries.shift()!;
     const began = performance.now();
-    const solved = this.finishes ? await finish(job, this.cpu, options, problems, rough) : rough;
+    const solved = this.finishes
+      ? await finish(job, this.cpu, options, problems, rough, this.roomFor(problems))
+      : rough;
     this.finishCost = (performance.now() - began) / problems.length;
     this.output = place(solved, problems, job.count, this.output);
     this.assistedBy = this.joined!.gpu;
@@ -177,10 +188,9 @@ export class Sharing<T extends Prepared, O extends Output> {
     if (end <= this.front) return;
     this.delivered = Math.max(first, this.front);
     const rows = span(this.delivered - first, end - first);
-    const columns = Object.entries(solved).map(([name, all]) => [
-      name,
-      all && pick(all, all.length / (end - first), rows),
-    ]);
-    this.deliveries.push({ problems: span(this.delivered, end), rough: Object.fromEntries(columns) });
+    this.deliveries.push({
+      problems: span(this.delivered, end),
+      rough: resultsAt(solved, end - first, rows),
+    });
   }
 }

@@ -36,3 +36,9 @@ export function mean(values: ArrayLike<number>): number {
 export function geometricMean(values: readonly number[]): number {
   return Math.exp(mean(values.map(Math.log)));
 }
+
+/** Starting a rival's process marks our memory as copy-on-write, and the runs just after it pay for the faults. */
+export async function settledBestOf(runs: number, work: () => unknown): Promise<number> {
+  await warmUp(100, work);
+  return bestOf(runs, work);
+}

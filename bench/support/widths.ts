@@ -7,7 +7,7 @@ import type { Instructions } from '../../core/backend.js';
 import { opfProgram } from '../../problems/acopf/kernels/program.js';
 import { admmAfter, EPOCH, runEpoch } from './admm.js';
 import { publishedGrids } from './grids.js';
-import { bestOf, mean, takeTurns, timed, warmUp } from './measure.js';
+import { settledBestOf, mean, takeTurns, timed, warmUp } from './measure.js';
 import { compileCeres, spots } from './spots.js';
 import { printTable } from './table.js';
 
@@ -38,7 +38,7 @@ export async function compareOnSpots(): Promise<void> {
   };
   const [peer, ...times] = await takeTurns(4, [
     runPeer,
-    ...fitters.map((fitter) => () => bestOf(3, () => fitter.fit(batch))),
+    ...fitters.map((fitter) => () => settledBestOf(3, () => fitter.fit(batch))),
   ]);
   const row = (name: string, ms: number, rss: number): (string | number)[] => [
     name,
