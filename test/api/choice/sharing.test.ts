@@ -3,6 +3,9 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { span } from '../../../algorithms/batch/selection.js';
 import { statusCodes } from '../../../algorithms/tron/status.js';
 import { BatchEngine } from '../../../api/batch-engine.js';
+// The engine loads these on demand, which would outlast the simulated clock.
+import '../../../api/choice/finish.js';
+import '../../../api/choice/sharing.js';
 
 const device = (name, precision) => ({ description: name, precision, dispose: async () => {} });
 vi.mock('../../../api/choice/auto.js', async (original) => ({
