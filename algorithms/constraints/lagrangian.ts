@@ -1,7 +1,7 @@
 /** The function that TRON minimises: f + Σ ρ/2 ((c + y/ρ)² − (y/ρ)²), with max(0, ·) inside for an inequality. */
 import { type Bool, gradientOf, hessianOf, holds, real, type Real, type Warp } from '../../core/index.js';
 import type { Objective } from '../tron/objective.js';
-import { type ConstrainedProblem, type Relation, type Sides, sum } from './problem.js';
+import { type ConstrainedProblem, type Relation, type Sides, sum, weighed } from './problem.js';
 import type { Sample } from './sample.js';
 import type { State } from './state.js';
 
@@ -26,9 +26,9 @@ export function forceOf(relation: Relation, multiplier: Real, penalty: Real, exc
   return { isActive, estimate: real`${isActive} ? ${pull} : 0` };
 }
 
-/** Jᵀy. A constraint with room may have an infinite slope. */
-export function combined(jacobian: Rows, factors: readonly Real[]): Real[] {
-  return jacobian[0].map((_, j) => sum(jacobian.map((row, i) => real`times(${factors[i]}, ${row[j]})`)));
+/** Jᵀy */
+export function combined(jacobian: Rows, factors: readonly Real[], product = weighed): Real[] {
+  return jacobian[0].map((_, j) => sum(jacobian.map((row, i) => product(factors[i], row[j]))));
 }
 
 /** An infinite side switches an inequality off, and leaves a large finite room. */
@@ -39,14 +39,17 @@ function excessOf(warp: Warp, relation: Relation, { left, right }: Sides): { raw
 }
 
 /** The lower triangle of Jᵀ diag(weights) J. */
-function gramOf(warp: Warp, jacobian: Rows, weights: readonly Real[]): Real[][] {
+function gramOf(warp: Warp, slopes: Rows, weights: readonly Real[]): Real[][] {
   const n = warp.lanes;
-  const weighted = jacobian.map((row, i) => row.map((entry) => real`times(${weights[i]}, ${entry})`));
+  const jacobian = slopes.map((row, i) =>
+    row.map((entry) => (Number.isFinite(entry) ? entry : real`${weights[i]} == 0 ? 0 : ${entry}`)),
+  );
+  const weighted = jacobian.map((row, i) => row.map((entry) => real`${weights[i]} * ${entry}`));
   const triangle = (entry: (j: number, k: number) => Real): Real[][] =>
     Array.from({ length: n }, (_, j) => Array.from({ length: j + 1 }, (__, k) => entry(j, k)));
   const products = jacobian.reduce((all, row) => all + row.filter((entry) => entry !== 0).length ** 2 / 2, 0);
   if (products <= mostUnrolledProducts)
-    return triangle((j, k) => sum(jacobian.map((row, i) => real`times(${weighted[i][j]}, ${row[k]})`)));
+    return triangle((j, k) => sum(jacobian.map((row, i) => real`${weighted[i][j]} * ${row[k]}`)));
 
   const gram = warp.symmetricMatrix();
   triangle((j, k) => (gram.set(j, k, 0), 0));
@@ -63,7 +66,7 @@ function gramOf(warp: Warp, jacobian: Rows, weights: readonly Real[]): Real[][] 
       warp.range(0, real`${j} + 1`, (k) => {
         const total = warp.variable(gram.at(j, k));
         warp.range(0, block.length, (i) =>
-          total.set(real`${total} + times(${scaled.at(j, i)}, ${plain.at(k, i)})`),
+          total.set(real`${total} + ${scaled.at(j, i)} * ${plain.at(k, i)}`),
         );
         gram.set(j, k, total.get());
       }),
@@ -74,12 +77,12 @@ function gramOf(warp: Warp, jacobian: Rows, weights: readonly Real[]): Real[][] 
 
 /** Serves one run of TRON, and leaves the parts at its best point in `sample`. */
 export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sample): Objective {
-  const { warp, box } = state;
+  const { warp, box, isRestoring } = state;
   const { relations } = problem;
   const [multipliers, penalties] = [state.multipliers.map((y) => y.get()), state.penalties()];
   const floors = multipliers.map((y, i) => real`${penalties[i]} > 0 ? -${y}^2 / (2 * ${penalties[i]}) : 0`);
   // A product with 0 keeps a NaN, so that restoring stays where the objective is defined.
-  const share = real`${state.isRestoring} ? 0 : 1`;
+  const share = real`${isRestoring} ? 0 : 1`;
   const isFresh = holds`${state.effort} < ${hopefulSteps}`;
   const isFirst = warp.variable(true);
 
@@ -104,7 +107,7 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
     const isSettled = holds`${atStart} && ${state.probing} > 0`;
     // Where the tests have passed, TRON is shown no slope but what presses on a bound, and so it probes.
     const gradient = pull.map((part, j) => {
-      const slope = real`times(${share}, ${objective.gradient[j]}) + ${part}`;
+      const slope = real`(${isRestoring} ? 0 : ${objective.gradient[j]}) + ${part}`;
       const isFree = holds`${slope} > 0 ? ${x[j]} > ${box.lower.at(j)} : ${x[j]} < ${box.upper.at(j)}`;
       return real`${isSettled} && ${isFree} ? 0 : ${slope}`;
     });
@@ -115,7 +118,9 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
         const foreseen = real`${atStart} ? ${c} - ${state.drifts[i]} : ${c}`;
         return warp.variable(forceOf(relations[i], multipliers[i], penalties[i], foreseen).estimate).get();
       });
-      const [own, bent] = [objective.hessian(), hessianOf(combined(jacobian, estimates), x)];
+      // Unlike a choice, `times` costs its derivatives nothing where they are sure to be finite.
+      const pulls = combined(jacobian, estimates, (y, slope) => real`times(${y}, ${slope})`);
+      const [own, bent] = [objective.hessian(), hessianOf(pulls, x)];
       // An inequality with room and a multiplier is about to bind. This curvature lands the step on it, and not far past.
       const weights = forces.map(
         ({ isActive }, i) =>

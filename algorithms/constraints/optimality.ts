@@ -2,7 +2,7 @@
 import { type Bool, holds, lanewise, real, type Real } from '../../core/index.js';
 import type { NumberFormat } from '../../core/ir/precision.js';
 import { combined, forceOf } from './lagrangian.js';
-import { largest, type Relation, sum } from './problem.js';
+import { largest, type Relation, sum, weighed } from './problem.js';
 import type { Parts } from './sample.js';
 import { roomOf, spanOf, violationOf } from './scales.js';
 import type { State } from './state.js';
@@ -89,7 +89,7 @@ function gradientTest(
   );
   // A variable that tends to 0 is measured against the others.
   const room = roomOf(state).elements();
-  const magnitude = real`sqrt(${sum(sizes.map((size, j) => real`times(${terms[j]}, ${size}) + ${curvature[j]} * min(${size}, ${room[j]})^2`))})`;
+  const magnitude = real`sqrt(${sum(sizes.map((size, j) => real`${weighed(size, terms[j])} + ${curvature[j]} * min(${size}, ${room[j]})^2`))})`;
   const reaches = curvature.map((entry, j) => {
     const [bending, coupling] = [parts.bending[j], parts.coupling[j]].map(
       (part) => real`isFinite(${part}) ? abs(${part}) : 0`,
@@ -149,8 +149,7 @@ export function assess(
     (i) => real`${spans[i]} + (${state.units[i]} > 0 ? ${floor} / ${state.units[i]} : 0)`,
   );
 
-  const share = real`${state.isRestoring} ? 0 : 1`;
-  const own = parts.gradient.map((slope) => real`times(${share}, ${slope})`);
+  const own = parts.gradient.map((slope) => real`${state.isRestoring} ? 0 : ${slope}`);
   const project = (slope: Real, j: number): Real =>
     real`(${slope} > 0 ? ${x.at(j)} > ${box.lower.at(j)} : ${x.at(j)} < ${box.upper.at(j)}) ? abs(${slope}) : 0`;
   const gradient = combined(jacobian, estimates).map((pull, j) => real`${own[j]} + ${pull}`);

@@ -22,6 +22,11 @@ export function sum(terms: readonly Real[]): Real {
   return present.length > 0 ? reduceAsTree(present, (a, b) => real`${a} + ${b}`) : 0;
 }
 
+/** A weight of 0 switches off even a term that is infinite, as the slope of a constraint with room may be. */
+export function weighed(weight: Real, term: Real): Real {
+  return Number.isFinite(term) ? real`${weight} * ${term}` : real`${weight} == 0 ? 0 : ${weight} * ${term}`;
+}
+
 /** The largest of these and 0. */
 export function largest(terms: readonly Real[]): Real {
   return reduceAsTree([0, ...terms], (a, b) => real`max(${a}, ${b})`);

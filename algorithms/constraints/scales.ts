@@ -4,7 +4,7 @@
  */
 import { holds, lanewise, real, type Real, type Vector } from '../../core/index.js';
 import { copy } from '../linear/blas.js';
-import { type Relation, sum } from './problem.js';
+import { type Relation, sum, weighed } from './problem.js';
 import type { Parts } from './sample.js';
 import type { State } from './state.js';
 
@@ -17,7 +17,7 @@ export function violationOf(relation: Relation, excess: Real): Real {
 
 /** Σ |slope| × size: how much a function changes when each variable does by its size. */
 export function spanOf(slopes: readonly Real[], sizes: readonly Real[]): Real {
-  return sum(slopes.map((slope, j) => real`times(abs(${slope}), ${sizes[j]})`));
+  return sum(slopes.map((slope, j) => weighed(sizes[j], real`abs(${slope})`)));
 }
 
 /** How far each variable's curvature may be believed: not across a bound, beside which that of x log x is huge. */
