@@ -45,7 +45,7 @@ export interface Assessment {
   readonly gradientNorm: Real;
   readonly isFeasible: Bool;
   readonly isNearlyFeasible: Bool;
-  /** These two are tested only where they can matter: near the constraints, or when TRON has halted, is slow or is restoring. */
+  /** These three are tested only where they can matter: near the constraints, or when TRON has halted, is slow or is restoring. */
   readonly isStationary: Bool;
   readonly isNearlyStationary: Bool;
   /** Whether every variable that is on a bound presses on it. */
@@ -156,7 +156,7 @@ export function assess(
   const projected = gradient.map(project);
   const gradientNorm = largest(projected);
 
-  const [isStationary, isNearlyStationary] = [warp.variable(false), warp.variable(false)];
+  const [isStationary, isNearlyStationary, isFirm] = [false, false, false].map((no) => warp.variable(no));
   warp.when(
     holds`${isNearlyFeasible} || ${halted} || ${state.isRestoring} || ${state.effort} > ${usualSteps}`,
     () => {
@@ -170,6 +170,12 @@ export function assess(
       isNearlyStationary.set(
         holds`${isStationary} || ${vanishes(bars.nearlyStationary, Math.sqrt(epsilon), 8)}`,
       );
+      const firmness = gradient.map((slope, j) => {
+        const [lower, upper] = [box.lower.at(j), box.upper.at(j)];
+        const isHeld = holds`${lower} == ${upper} || (${projected[j]} == 0 && abs(${slope}) * ${typical[j]} > ${bars.stationary} * ${state.height})`;
+        return holds`(${lower} < ${x.at(j)} && ${x.at(j)} < ${upper}) || ${isHeld}`;
+      });
+      isFirm.set(all(firmness));
     },
   );
 
@@ -186,13 +192,7 @@ export function assess(
     isNearlyFeasible,
     isStationary: isStationary.get(),
     isNearlyStationary: isNearlyStationary.get(),
-    isFirm: all(
-      gradient.map((slope, j) => {
-        const [lower, upper] = [box.lower.at(j), box.upper.at(j)];
-        const isHeld = holds`${lower} == ${upper} || (${projected[j]} == 0 && abs(${slope}) * ${typical[j]} > ${bars.stationary} * ${state.height})`;
-        return holds`(${lower} < ${x.at(j)} && ${x.at(j)} < ${upper}) || ${isHeld}`;
-      }),
-    ),
+    isFirm: isFirm.get(),
     isRipe: holds`${spanOf(projected, typical)} < min(${leftOver} * ${spanOf(afterwards, typical)}, ${mostLeftOver} * ${state.height} * ${gap})`,
   };
 }

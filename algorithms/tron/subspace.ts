@@ -19,13 +19,16 @@ function projectedSearch(warp: Warp, { box, hessian }: Model, { point, slope }: 
     const next = project(point, box, beta, w);
     const s = lanewise`${next} - ${point}`;
     const As = product(warp, hessian, s);
-    const good = holds`${beta} <= ${first} || ${decreasesEnough(dot(warp, s, slope), dot(warp, s, As))}`;
+    const [descent, curvature] = [dot(warp, s, slope), dot(warp, s, As)];
+    const good = holds`${beta} <= ${first} || ${decreasesEnough(descent, curvature)}`;
     warp.when(good, () => {
       copy(next, point);
       axpy(1, As, slope);
     });
     exitIf(good);
-    beta.set(real`max(${beta} > ${2 ** -mostHalvings} ? ${beta} / 2 : 0, ${first})`);
+    // The model's minimum on the chord is at most about halfway, and in a narrow valley far nearer.
+    const share = real`${descent} < 0 && ${curvature} > 0 ? min(-${descent} / ${curvature}, 0.5) : 0`;
+    beta.set(real`max(${beta} > ${2 ** -mostHalvings} ? ${share} * ${beta} : 0, ${first})`);
   });
 }
 

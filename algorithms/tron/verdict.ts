@@ -26,23 +26,24 @@ export function judgeTrial(state: State, objective: Objective): Verdict {
   const isStart = state.isAtStart;
   const at = objective(trial.elements(), holds`${isStart} && ${state.iterations} > 0`);
   const { gradient, usable } = checkedGradient(state, at);
-  const actual = forecast.actualReduction(
-    real`${usable} ? ${value} - ${at.value} : ${-huge}`,
-    leastWorth(state, state.weights),
-    x,
-    trial,
-    gradient,
-  );
-  const accepted = holds`${isStart} || ${forecast.accepts(actual)}`;
-  radius.set(real`${isStart} ? ${radius} : ${forecast.nextRadius(radius, accepted, actual)}`);
-
-  warp.when(holds`!(${at.value} > ${-huge} && ${maxNorm(warp, trial)} < ${farDistance(warp)})`, () => {
-    const bottomless = holds`!isNaN(${at.value}) && ${at.value} <= ${-huge}`;
-    state.endIf(
-      holds`!${isStart} && (${bottomless} || (${accepted} && ${runsAway(warp, x, box, trial)}))`,
-      'unbounded',
+  const verdict = warp.variable(isStart);
+  warp.when(holds`!${isStart}`, () => {
+    const actual = forecast.actualReduction(
+      real`${usable} ? ${value} - ${at.value} : ${-huge}`,
+      leastWorth(state, state.weights),
+      x,
+      trial,
+      gradient,
     );
+    const isGood = forecast.accepts(actual);
+    verdict.set(isGood);
+    radius.set(forecast.nextRadius(radius, isGood, actual));
+    warp.when(holds`!(${at.value} > ${-huge} && ${maxNorm(warp, trial)} < ${farDistance(warp)})`, () => {
+      const bottomless = holds`!isNaN(${at.value}) && ${at.value} <= ${-huge}`;
+      state.endIf(holds`${bottomless} || (${isGood} && ${runsAway(warp, x, box, trial)})`, 'unbounded');
+    });
   });
+  const accepted = verdict.get();
   warp.when(accepted, () => {
     copy(at.point ?? trial, x);
     value.set(at.value);
