@@ -104,13 +104,16 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
       jacobian,
       forces.map(({ estimate }) => estimate),
     );
-    const isSettled = holds`${atStart} && ${state.probing} > 0`;
+    const gradient = pull.map((part, j) =>
+      warp.variable(real`(${isRestoring} ? 0 : ${objective.gradient[j]}) + ${part}`),
+    );
     // Where the tests have passed, TRON is shown no slope but what presses on a bound, and so it probes.
-    const gradient = pull.map((part, j) => {
-      const slope = real`(${isRestoring} ? 0 : ${objective.gradient[j]}) + ${part}`;
-      const isFree = holds`${slope} > 0 ? ${x[j]} > ${box.lower.at(j)} : ${x[j]} < ${box.upper.at(j)}`;
-      return real`${isSettled} && ${isFree} ? 0 : ${slope}`;
-    });
+    warp.when(holds`${atStart} && ${state.probing} > 0`, () =>
+      gradient.forEach((slope, j) => {
+        const isFree = holds`${slope} > 0 ? ${x[j]} > ${box.lower.at(j)} : ${x[j]} < ${box.upper.at(j)}`;
+        slope.set(real`${isFree} ? 0 : ${slope}`);
+      }),
+    );
 
     const hessian = (): Real[][] => {
       // Through a variable, the estimates are constants to `hessianOf`.
@@ -149,6 +152,6 @@ export function lagrangian(state: State, problem: ConstrainedProblem, sample: Sa
     x.forEach((entry, j) => sample.trial.point.set(j, entry));
     sample.trial.excess.forEach((variable, i) => variable.set(excess[i]));
     sample.trial.value.set(value);
-    return { value, gradient, hessian };
+    return { value, gradient: gradient.map((slope) => slope.get()), hessian };
   };
 }

@@ -119,7 +119,9 @@ function nextPenalty(state: State, events: Events, point: Assessment): Real {
   const isEasy = holds`${events.solved} && ${effort} <= ${quick} && ${penalty} < ${stiffest}`;
   const creeps = holds`${events.stale} && ${age} >= ${slow} && ${events.violation} < ${slack}`;
   const eased = real`${events.escaped} ? sqrt(${penalty}) : ${creeps} || ${events.setBack} ? ${penalty} / ${growth} : ${penalty}`;
-  const next = real`${lags} ? ${penalty} * ${growth} : ${isEasy} && !${events.setBack} ? min(${penalty} * ${growth}, ${stiffest}) : ${eased}`;
+  // The multipliers' error falls by about 1 / ρ, so one that keeps pace with the gap makes that quadratic.
+  const stiffer = real`min(max(${penalty} * ${growth}, ${enough} / ${events.gap}), ${stiffest})`;
+  const next = real`${lags} ? ${penalty} * ${growth} : ${isEasy} && !${events.setBack} ? ${stiffer} : ${eased}`;
   // A start that is already a solution is probed under a penalty that surely makes it a minimum.
   return real`${events.isFirst} && ${events.settled} ? ${stiffest} : max(${next}, ${firstPenalty})`;
 }

@@ -1,6 +1,6 @@
 /** A Cholesky factor of a Gauss-Newton Hessian that has been scaled to a unit diagonal, so that units play no part. */
 import { lanewise, type Matrix, real, type Real, type Vector, type Warp } from '../../core/index.js';
-import { eachLowerEntry } from '../linear/blas.js';
+import { diagonalOf, eachLowerEntry } from '../linear/blas.js';
 import { ccfs } from '../linear/cholesky.js';
 
 export interface ScaledFactor {
@@ -13,7 +13,7 @@ export interface ScaledFactor {
 
 /** The shift is about the rounding error of a sum of `points` terms. It makes a singular Hessian safe to factor. */
 export function scaledFactor(warp: Warp, hessian: Matrix, free: Vector, points: Real): ScaledFactor {
-  const diagonal = warp.vector((lane) => hessian.at(lane, lane));
+  const diagonal = diagonalOf(warp, hessian);
   const scales = lanewise`${free} > 0 && ${diagonal} > ${warp.format.tiny} ? 1 / sqrt(${diagonal}) : 0`;
   const least = real`${warp.format.epsilon} * (${4 + 2 * warp.lanes} + sqrt(${points}))`;
   const scaled = warp.symmetricMatrix();

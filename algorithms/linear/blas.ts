@@ -48,6 +48,10 @@ export function product(warp: Warp, A: Matrix, x: Vector): Vector {
   return y;
 }
 
+export function diagonalOf(warp: Warp, A: Matrix): Vector {
+  return warp.vector((lane) => A.at(lane, lane));
+}
+
 /** Visits the lower triangle of a matrix, each lane its own row. */
 export function eachLowerEntry(warp: Warp, visit: (row: Value, column: Value) => void): void {
   warp.eachLane((row) => warp.range(0, real`${row} + 1`, (column) => visit(row, column)));

@@ -83,7 +83,8 @@ export class State {
       noise = 0,
       weights = warp.vector(0),
     } = options.resume ?? {};
-    const wellPosed = isWellPosed(warp, start, bounds);
+    const wellPosed = warp.variable(true);
+    warp.when(holds`${iterations} == 0`, () => wellPosed.set(isWellPosed(warp, start, bounds)));
     this.box = {
       lower: lanewise`max(${bounds.lower}, ${-huge})`,
       upper: lanewise`min(${bounds.upper}, ${huge})`,
