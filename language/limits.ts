@@ -14,9 +14,7 @@ export const limits = {
   elements: 1_000_000,
   /** Numbers in one array of the constants, and passes of a loop that stays one. */
   table: 2 ** 24,
-  /** Operations of a long loop that has to be unrolled. More would take minutes to compile. */
-  unrolled: 75_000,
-  /** Operations left for run time. */
+  /** Operations left for run time. In a long loop that has to be unrolled, elementary functions count as expanded. */
   operations: 250_000,
   /** Expressions, statements and array elements visited during evaluation. */
   steps: 5_000_000,

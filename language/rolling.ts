@@ -138,7 +138,7 @@ export class Rolling {
     const { budget, recorder } = this;
     const mayRoll = most !== undefined && this.canRoll({ node, most });
     const sizeNow = (): number => budget.operations + budget.expansion;
-    const atStart = budget.operations;
+    const atStart = sizeNow();
     let [passes, size, steps] = [0, 0, 0];
     const isLong = (): boolean => recorder !== undefined && (most ?? passes) > shortList;
     const passed = (): void => {
@@ -150,10 +150,10 @@ export class Rolling {
           (sizeNow() - size) / (passes - 1),
           (budget.steps - steps) / (passes - 1),
         );
-      else if (isLong() && budget.operations - atStart > limits.unrolled)
+      else if (isLong() && sizeNow() - atStart > limits.operations)
         budget.exhaust(
           node,
-          `unrolling gives more than the limit of ${grouped(limits.unrolled)} operations.`,
+          `unrolling gives more than the limit of ${grouped(limits.operations)} operations.`,
         );
     };
     try {

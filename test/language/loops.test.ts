@@ -243,6 +243,12 @@ test.each([
   );
 });
 
+test('a loop of plain arithmetic that cannot be rolled may take all the operations that a formula may', () => {
+  const text = (term) => `let s = 0; for (let i = 2; i < 4e4; i++) { s += ${term}; if (i % 7 == 0) i++; } s`;
+  expect(() => recorded(text('(x[0] * i - 1)^2'), 1)).not.toThrow();
+  expect(() => recorded(text('exp(x[0] / i)'), 1)).toThrow('too long to unroll');
+});
+
 test('a fault after a long loop is reported as itself', () => {
   expect(() => recorded('let s = 0; for (let i = 0; i < 1e5; i++) s += sin(x[0] * i); s + typo', 1)).toThrow(
     /^[^\n]*at 1:66: "typo" is not defined/,
