@@ -16,40 +16,74 @@ export interface Outcomes<One> extends Iterable<One> {
 /** Node would print a getter as `[Getter]`. */
 const inspect = Symbol.for('nodejs.util.inspect.custom');
 
-/** `status` and `failed` are worked out when they are first read, since that can take as long as a small solve. */
+const lists = Symbol('lists');
+
+/** They are worked out when they are first read, since that can take as long as a small solve. */
+interface Lists {
+  readonly statusOf: (index: number) => Status;
+  status?: Status[];
+  failed?: number[];
+}
+
+type Result = Outcomes<unknown> & { readonly [lists]: Lists };
+
+function dataOf(result: object): [string, unknown][] {
+  return Object.entries(result).filter(([, value]) => typeof value !== 'function');
+}
+
+/** All results share these. Getters made anew for each would cost more than the rest of a small solve. */
+const shared: PropertyDescriptorMap = {
+  status: {
+    enumerable: true,
+    get(this: Result): Status[] {
+      const known = this[lists];
+      return (known.status ??= Array.from({ length: this.count }, (_, index) => known.statusOf(index)));
+    },
+  },
+  failed: {
+    enumerable: true,
+    get(this: Result): number[] {
+      const known = this[lists];
+      if (known.failed) return known.failed;
+      known.failed = [];
+      for (let index = 0; index < this.count; index++)
+        if (known.statusOf(index) !== 'converged') known.failed.push(index);
+      return known.failed;
+    },
+  },
+  [inspect]: {
+    value(this: Result): object {
+      return Object.fromEntries(dataOf(this));
+    },
+  },
+};
+
+function* eachOf(this: Result): Iterator<unknown> {
+  for (let index = 0; index < this.count; index++) yield this.at(index);
+}
+
+function toJSON(this: Result): Record<string, unknown> {
+  return Object.fromEntries(
+    dataOf(this).map(([key, value]) => [
+      key,
+      ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value,
+    ]),
+  );
+}
+
 export function withOutcomes<Fields extends object, One>(
   fields: Fields,
   count: number,
   statusOf: (index: number) => Status,
   at: (index: number) => One,
 ): Fields & Outcomes<One> {
-  let status: Status[] | undefined;
-  let failed: number[] | undefined;
-  const result: Fields & Outcomes<One> = {
+  const result = {
     count,
     ...fields,
-    get status() {
-      return (status ??= Array.from({ length: count }, (_, index) => statusOf(index)));
-    },
-    get failed() {
-      if (failed) return failed;
-      failed = [];
-      for (let index = 0; index < count; index++) if (statusOf(index) !== 'converged') failed.push(index);
-      return failed;
-    },
     at: (index: number) => at(checkWhole('The index of a result', index, 0, count - 1)),
-    *[Symbol.iterator]() {
-      for (let index = 0; index < count; index++) yield at(index);
-    },
-    toJSON: () =>
-      Object.fromEntries(
-        data().map(([key, value]) => [
-          key,
-          ArrayBuffer.isView(value) ? Array.from(value as Float64Array) : value,
-        ]),
-      ),
+    [Symbol.iterator]: eachOf,
+    toJSON,
   };
-  const data = (): [string, unknown][] =>
-    Object.entries(result).filter(([, value]) => typeof value !== 'function');
-  return Object.defineProperty(result, inspect, { value: () => Object.fromEntries(data()) });
+  Object.defineProperty(result, lists, { value: { statusOf } });
+  return Object.defineProperties(result, shared) as unknown as Fields & Outcomes<One>;
 }

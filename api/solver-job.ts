@@ -10,7 +10,11 @@ function batchOf(count: number, inputs: readonly Rows[]): Batch {
   return {
     count,
     inputLength: lengthPerProblem(inputs),
-    inputs: (first, end) => Object.fromEntries(inputs.map((rows) => [rows.name, rows.slice(first, end)])),
+    inputs(first, end) {
+      const contents: Record<string, ArrayLike<number>> = {};
+      for (const rows of inputs) contents[rows.name] = rows.slice(first, end);
+      return contents;
+    },
   };
 }
 

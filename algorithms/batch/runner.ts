@@ -67,6 +67,8 @@ export class BatchRunner {
   private readonly variables: number;
   private readonly outputLength: number;
   private readonly iterationWork: number;
+  private readonly tables: readonly [string, ArrayLike<number>][];
+  private readonly reports: readonly { name: keyof Reports; width: number }[];
 
   private constructor(
     private readonly device: Device,
@@ -79,6 +81,10 @@ export class BatchRunner {
     const outputs = program.buffers.filter(({ name }) => kernel.outputs.includes(name));
     this.outputLength = outputs.reduce((sum, { width }) => sum + width, 0);
     this.iterationWork = estimateWork(kernel).total;
+    this.tables = Object.entries(tablesOf(program));
+    this.reports = reportNames.flatMap((name) =>
+      program.buffers.filter((buffer) => buffer.name === name).map(({ width }) => ({ name, width })),
+    );
   }
 
   /** `record` builds the program for the device's precision, once it is known to fit. */
@@ -125,22 +131,18 @@ export class BatchRunner {
     return output;
   }
 
-  private get reports(): { name: keyof Reports; width: number }[] {
-    return reportNames.flatMap((name) =>
-      this.program.buffers.filter((buffer) => buffer.name === name).map(({ width }) => ({ name, width })),
-    );
-  }
-
   private emptyOutput(count: number): BatchOutput {
     try {
-      return {
+      const output: BatchOutput = {
         x: new Float64Array(count * this.variables),
         value: new Float64Array(count),
         gradientNorm: new Float64Array(count),
         iterations: new Uint32Array(count),
         statusCodes: new Uint8Array(count),
-        ...Object.fromEntries(this.reports.map(({ name, width }) => [name, new Float64Array(count * width)])),
       };
+      for (const { name, width } of this.reports)
+        Object.assign(output, { [name]: new Float64Array(count * width) });
+      return output;
     } catch (error) {
       if (!(error instanceof RangeError)) throw error;
       throw new InputError(
@@ -201,13 +203,12 @@ export class BatchRunner {
     for (const { name, width } of this.program.buffers)
       rows[name] = name in inputs ? inputs[name].length / width : count;
     rows[settings.name] = 1;
-    const tables = Object.entries(tablesOf(this.program));
-    for (const [name, { length }] of tables) rows[name] = length;
+    for (const [name, { length }] of this.tables) rows[name] = length;
     const shape = Object.values(rows).join();
     const found = this.idle.findIndex((workspace) => workspace.shape === shape);
     if (found >= 0) return this.idle.splice(found, 1)[0];
     const session = await this.executable.allocate(rows);
-    for (const [name, numbers] of tables) session.write(name, numbers);
+    for (const [name, numbers] of this.tables) session.write(name, numbers);
     return { shape, session, summary: new Float64Array(count * summary.width) };
   }
 
