@@ -15,6 +15,7 @@ test.runIf(nativeSets.length > 0)(
   () => {
     const script = `
     import { readFileSync } from 'node:fs';
+    import { getHeapSpaceStatistics } from 'node:v8';
     import { createSolver, defineProblem } from 'warptron';
     const problem = defineProblem({ variables: 1, objective: '(x[0] - 1)^2' });
     async function usageAfter(solvers) {
@@ -26,7 +27,9 @@ test.runIf(nativeSets.length > 0)(
       for (let round = 0; round < 3; round++) await new Promise((resolve) => (gc(), setTimeout(resolve, 10)));
       const mappings = readFileSync('/proc/self/maps', 'utf8').matchAll(/^(\\w+)-(\\w+) r-xp 0+ 00:00 0 *$/gm);
       const code = [...mappings].reduce((sum, [, from, to]) => sum + parseInt(to, 16) - parseInt(from, 16), 0);
-      return { code, heap: process.memoryUsage().heapUsed };
+      // V8 goes on optimising the compiler for thousands of solvers, which is no leak.
+      const data = getHeapSpaceStatistics().filter(({ space_name }) => !space_name.startsWith('code'));
+      return { code, heap: data.reduce((sum, space) => sum + space.space_used_size, 0) };
     }
     console.log(JSON.stringify([await usageAfter(300), await usageAfter(1000)]));`;
     const flags = ['--expose-gc', '--input-type=module'];
