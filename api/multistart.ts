@@ -1,7 +1,8 @@
 /** `multistart`: one problem from many starts, in one batch. */
-import type { Cluster, Region } from '../algorithms/multistart.js';
+import type { Region } from '../algorithms/multistart.js';
 import { InputError } from '../core/errors.js';
 import { checkKeys, checkWhole, describe } from './checks.js';
+import type { MultistartResult } from './minima.js';
 import {
   joinedOptions,
   oneProblemKeys,
@@ -10,9 +11,8 @@ import {
   variableRow,
   withOneProblem,
 } from './one-problem.js';
-import { type Formula, formulasIn, type Problem } from './problem.js';
+import { type Formula, type Problem } from './problem.js';
 import type { Bounds, Numbers } from './rows.js';
-import type { BatchResult, Solution } from './solver.js';
 
 type Side<Variable extends string> = number | Numbers | Readonly<Record<Variable, number>>;
 
@@ -31,20 +31,6 @@ export interface MultistartOptions<
   readonly region?: { readonly lower: Side<Variable>; readonly upper: Side<Variable> };
   /** Ends that differ by no more than this share of the region, in every variable, are one minimum. Default: 1e-4, or 1e-3 in f32, and less where the minima fill only a small part of the region. */
   readonly separation?: number;
-}
-
-export interface Minimum<Variable extends string = string> extends Solution<Variable> {
-  /** How many starts ended here. */
-  readonly hits: number;
-}
-
-export interface MultistartResult<Variable extends string = string> {
-  /** The best point reached. Its status is not `converged` when a run that failed went below every minimum. */
-  readonly best: Solution<Variable>;
-  /** Where the runs that converged ended, best first. */
-  readonly minima: Minimum<Variable>[];
-  /** How many starts did not converge. */
-  readonly failures: number;
 }
 
 const mostStartNumbers = 2 ** 27;
@@ -70,37 +56,6 @@ function regionOf(problem: Problem, { lower, upper, region }: Options): Region {
       );
   });
   return { lower: from, upper: to };
-}
-
-function summarize(
-  problem: Problem,
-  solved: BatchResult,
-  group: (converged: readonly number[]) => Cluster[],
-): MultistartResult {
-  const { maximize, statements } = formulasIn(problem);
-  const cost = (value: number): number => (maximize ? -value : value);
-  const rows = Array.from({ length: solved.count }, (_, row) => row);
-  const rank = (row: number): number =>
-    Number.isNaN(solved.value[row]) ? Infinity : cost(solved.value[row]);
-  rows.sort((a, b) => rank(a) - rank(b) || a - b);
-  const statuses = solved.status;
-  const converged = rows.filter((row) => statuses[row] === 'converged');
-  const minima = group(converged).map(({ leader, members }) => ({
-    ...solved.at(leader),
-    hits: members.length,
-  }));
-
-  // A run that failed may owe its value to a broken constraint.
-  const breach = (row: number): number =>
-    statuses[row] === 'converged' ? 0 : (solved.violation?.[row] ?? 0);
-  const usable = rows.filter((row) => statuses[row] !== 'non-finite');
-  if (statements.length > 0) usable.sort((a, b) => breach(a) - breach(b));
-  const lowest = solved.at(rows.find((row) => statuses[row] === 'unbounded') ?? usable[0] ?? 0);
-  const first = converged.length > 0 ? solved.at(converged[0]) : lowest;
-  const isBeaten =
-    lowest.status === 'unbounded' ||
-    cost(lowest.value) < cost(first.value) - 1e-6 * Math.max(Math.abs(first.value), Math.abs(lowest.value));
-  return { best: isBeaten ? lowest : first, minima, failures: solved.count - converged.length };
 }
 
 /** Minimises from many seeded starts at once, and returns the best point and the distinct local minima. */
@@ -144,7 +99,10 @@ export async function multistart(first: unknown, second?: unknown): Promise<Mult
   if (separation !== undefined && !(Number.isFinite(separation) && separation > 0))
     throw new InputError(`separation must be a finite number above 0, and is ${describe(separation)}.`);
 
-  const { clusters, fittedReach, reachOf, spreadStarts } = await import('../algorithms/multistart.js');
+  const [{ clusters, fittedReach, reachOf, spreadStarts }, { summarize }] = await Promise.all([
+    import('../algorithms/multistart.js'),
+    import('./minima.js'),
+  ]);
   return withOneProblem(problem, options, async (solveFrom, solver) => {
     const solved = await solveFrom(spreadStarts(region, starts, seed));
     const polished = await solveFrom(

@@ -11,5 +11,6 @@ export { minimize, type MinimizeOptions } from '../minimize.js';
 export type { FitInput } from '../fit/input.js';
 export { createFitter, type Fit, type FitOptions, type Fits, type Fitter } from '../fit/fitter.js';
 export { defineModel, type Model, type ModelDefinition, models } from '../fit/model.js';
-export { type Minimum, multistart, type MultistartOptions, type MultistartResult } from '../multistart.js';
+export type { Minimum, MultistartResult } from '../minima.js';
+export { multistart, type MultistartOptions } from '../multistart.js';
 export { type LoadReport, type ShardedBackend, shardedBackend, type ShardedOptions } from '../sharded.js';
