@@ -4,6 +4,7 @@ import { DEGREE, type Network, type OperatingPoint, tiedSum } from '../network/n
 import { placeOf } from '../network/rows.js';
 import type { Verdict } from '../network/verify.js';
 import type { BindingLimit, LimitKind, Place } from '../solution.js';
+import { conflictingAngles } from './angle-loop.js';
 import { powerScale } from './method.js';
 import type { Prices } from './prices.js';
 
@@ -66,7 +67,17 @@ export function limitsInTheWay(position: Position, prices: Prices): BindingLimit
     .map(({ standing }) => limitOf(position.grid, { ...standing, multiplier: 0 }));
 }
 
-function limitOf(grid: Grid, { kind, table, row, value, limit, multiplier }: Standing): BindingLimit {
+/** The angle limits that conflict round a loop, if any do. */
+export function anglesInTheWay({ grid, network, point: { va } }: Position): BindingLimit[] {
+  return conflictingAngles(network).map(({ kind, branch: { row, from, to } }) =>
+    limitOf(grid, { kind, table: 'branch', row, value: (va[from] - va[to]) / DEGREE, multiplier: 0 }),
+  );
+}
+
+function limitOf(
+  grid: Grid,
+  { kind, table, row, value, limit, multiplier }: Omit<Standing, 'slack' | 'size' | 'isFixed'>,
+): BindingLimit {
   return {
     kind,
     // Adding 0 turns -0, which JSON lacks, into 0.

@@ -54,8 +54,8 @@ export function pricesOf(grid: Grid, network: Network, scales: Scales, estimate:
     return {
       muSf: heldPower(flowMultipliers[2 * at], rating - Math.hypot(pf, qf)),
       muSt: heldPower(flowMultipliers[2 * at + 1], rating - Math.hypot(pt, qt)),
-      muAngmin: held(-angleMultipliers[at], Math.abs(angle - angleMin)) * scales.price * DEGREE,
-      muAngmax: held(angleMultipliers[at], Math.abs(angleMax - angle)) * scales.price * DEGREE,
+      muAngmin: held(-angleMultipliers[at], angle - angleMin) * scales.price * DEGREE,
+      muAngmax: held(angleMultipliers[at], angleMax - angle) * scales.price * DEGREE,
     };
   });
   const bus = buses.map(({ vmin, vmax }, at) => ({

@@ -9,7 +9,7 @@ import { noCost } from '../network/costs.js';
 import type { Generator, Network, OperatingPoint, Output } from '../network/network.js';
 import { verify } from '../network/verify.js';
 import type { BindingLimit, OpfStatus } from '../solution.js';
-import { limitsInTheWay, type Position } from './binding.js';
+import { anglesInTheWay, limitsInTheWay, type Position } from './binding.js';
 import { easeVoltages } from './conflict.js';
 import { meritOrder } from './merit-order.js';
 import { costScale } from './method.js';
@@ -103,6 +103,8 @@ export async function findShortfall(
 
 function conflictAt(position: Position, prices: Prices): Pick<Finding, 'point' | 'inTheWay'> {
   const { network } = position;
+  const ofAngles = anglesInTheWay(position);
+  if (ofAngles.length > 0) return { point: position.point, inTheWay: ofAngles };
   const ofBranches = limitsInTheWay(position, prices).filter(({ table }) => table === 'branch');
   const rated = new Set(ofBranches.filter(({ kind }) => kind === 'rateA').map(({ row }) => row - 1));
   const { point, pulls } = easeVoltages(

@@ -62,6 +62,8 @@ test('the check counts against the iteration limit, and one that is cut short de
 });
 
 const parallel = (limits) => `mpc.branch(2, :) = mpc.branch(1, :); mpc.branch(:, 12:13) = ${limits};`;
+const triangle = `mpc.bus(3, :) = [3 1 0 0 0 0 1 1 0 110 1 1.1 0.9]; mpc.branch(2, :) = mpc.branch(1, :);
+  mpc.branch(3, :) = mpc.branch(1, :); mpc.branch(:, [1 2 12 13]) = [1 2 -30 3; 1 3 2 30; 3 2 2 30];`;
 const chain = `mpc.bus(3, :) = [3 1 0 0 0 0 1 1 0 110 1 1.1 0.9]; mpc.branch(2, :) = mpc.branch(1, :);
   mpc.branch(:, [1 2 9]) = [1 3 1.15; 3 2 1.15];`;
 
@@ -71,7 +73,13 @@ test.each([
   ['tap_conflict', 'mpc.branch(1, 9) = 1.253;', ['branch 1 (bus 1 to bus 2) with its tap of 1.253']],
   ['tap_conflict', chain, ['rateA of branch 1', 'rateA of branch 2', 'Vmax of bus 1']],
   ['wind', 'mpc.branch(1, 5:6) = [1 5];', ['rateA of branch 1']],
-  ['wind', parallel('[2 30; -30 1]'), ['angmin of branch 1', 'angmax of branch 2']],
+  ...['2 30; -30 1', '3 30; -30 1', '5 30; -30 1', '2.5 30; -30 2', '10 30; -30 -1'].map((limits) => [
+    'wind',
+    parallel(`[${limits}]`),
+    ['angmin of branch 1', 'angmax of branch 2'],
+  ]),
+  ['wind', triangle, ['angmax of branch 1', 'angmin of branch 2', 'angmin of branch 3']],
+  ['wind', 'mpc.branch(1, [6 12 13]) = [20 10 30];', ['rateA of branch 1', 'angmin of branch 1']],
   ['capability_curve', 'mpc.gen(1, 10) = 90;', ['capability curve of generator 1']],
 ])('the limits that conflict in %s are named: %s', async (name, more, named) => {
   const { status, message, binding } = await solveCompiled(smallCase(name, more));
