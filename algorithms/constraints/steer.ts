@@ -112,6 +112,20 @@ function retreat(state: State): void {
   for (const count of [state.age, state.effort]) count.set(0);
 }
 
+/**
+ * A straight step off a saddle leaves a curved constraint, so under a stiff penalty only a very short one gains, and by
+ * less than rounding. A probe whose step has failed therefore goes on under a mild one.
+ */
+function soften(state: State, { moved, halted, point }: Outcome, wasProbing: Bool): void {
+  const mild = Math.sqrt(stiffestPenalty(state.warp.format));
+  const failed = holds`${wasProbing} && !${moved} && !${halted} && !${state.isRestoring}`;
+  state.warp.when(holds`${failed} && ${state.penalty} > ${mild}`, () => {
+    state.multipliers.forEach((y, i) => y.set(point.estimates[i]));
+    state.penalty.set(mild);
+    state.restartTron(0);
+  });
+}
+
 function nextPenalty(state: State, events: Events, point: Assessment): Real {
   const { penalty, effort, age } = state;
   const stiffest = stiffestPenalty(state.warp.format);
@@ -195,6 +209,7 @@ export function steer(state: State, outcome: Outcome, course: Course): Bool {
 
   const goesOn = holds`!${state.hasEnded}`;
   const begins = holds`(${settled} && (${probing} == 0 || ${events.escaped})) || ${events.setBack}`;
+  soften(state, outcome, holds`${goesOn} && ${probing} > 0`);
   probing.set(real`${settled} ? 1 : 0`);
   const renews = holds`${isFirst} || ${events.solved} || ${events.recovered} || ${events.stale} || ${events.fled}`;
   warp.when(holds`${goesOn} && ${renews}`, () => renew(state, events, outcome));

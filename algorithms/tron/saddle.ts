@@ -18,7 +18,6 @@ import type { Model } from './model.js';
 import type { State } from './state.js';
 
 const goldenRatio = (1 + Math.sqrt(5)) / 2;
-const faintness = 1e-3;
 const noiseMargin = 4;
 /** A blind probe gives up at this share of the variables' size. */
 const shortestBlindStep = 1e-3;
@@ -43,6 +42,11 @@ export function probeRadius(warp: Warp, sizes: Vector, weights: Vector, loose: V
   return real`sqrt(${warp.reduce('max', lanewise`${loose} * ${weights} * ${sizes} * ${sizes}`)})`;
 }
 
+/** The least curvature that counts, as a share of the weights. */
+function leastBend(warp: Warp): number {
+  return Math.sqrt(warp.format.epsilon);
+}
+
 /** Unrelated numbers near 1. */
 function genericDirection(warp: Warp): Vector {
   const spread = warp.vector((lane) => real`toReal(${lane} + 1) * ${goldenRatio}`);
@@ -61,7 +65,8 @@ export function probeGradient(
     'min',
     lanewise`${loose} > 0 ? min(sqrt(${weights}) * ${sizes}, ${radius}) : ${radius}`,
   );
-  const size = lanewise`${loose} * ${faintness} * ${reach} * sqrt(${weights}) * ${genericDirection(warp)}`;
+  // No upward curvature that counts lets so faint a slope reach the edge, where the search would end too soon.
+  const size = lanewise`${loose} * ${leastBend(warp)} * ${reach} * sqrt(${weights}) * ${genericDirection(warp)}`;
   return lanewise`${x} >= ${box.upper} || (${x} > ${box.lower} && ${gradient} > 0) ? ${size} : -${size}`;
 }
 
@@ -74,7 +79,7 @@ export function isWayOut(
   reduction: Scalar,
 ): Bool {
   const { epsilon } = warp.format;
-  return holds`${curvature} < ${-Math.sqrt(epsilon)} * ${length}^2 && ${reduction} > ${epsilon} * abs(${value})`;
+  return holds`${curvature} < ${-leastBend(warp)} * ${length}^2 && ${reduction} > ${epsilon} * abs(${value})`;
 }
 
 /**

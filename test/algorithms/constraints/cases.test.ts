@@ -30,6 +30,27 @@ test.each([
   expect(await solve(objective, constraints, start)).toMatchObject({ status: 'converged', x: near(x) });
 });
 
+test.each([
+  ['without multipliers', 0.1, undefined],
+  ['with its exact multiplier', 0.1, [1.1]],
+  ['with its exact multiplier', 1, [2]],
+])('a start on a maximum is left %s', async (_, rise, multipliers) => {
+  const objective = `x[0]^2 + x[1]^2 + ${rise} * (p[0] * x[0] + p[1] * x[1])^2`;
+  const problem = defineProblem({
+    variables: 2,
+    parameters: 2,
+    objective,
+    constraints: ['x[0]^2 + x[1]^2 == 1'],
+  });
+  const tops = Array.from({ length: 500 }, (__, k) => [Math.cos(0.01 + k), Math.sin(0.01 + k)]);
+  const solver = await createSolver(problem, oneThread);
+  const { value, failed } = await solver.solve({ start: tops, parameters: tops, multipliers });
+  await solver.dispose();
+  expect([...failed]).toEqual([]);
+  // The probe has one direction, which at a rare angle is the constraint's normal.
+  expect(value.filter((least) => Math.abs(least - 1) > 1e-9).length).toBeLessThanOrEqual(2);
+});
+
 test.each([1e-30, 1e-12])('a trace that starts on a bound of %f grows to its size', async (lower) => {
   const { status, x } = await solve('x * log(x) + y * (20 + log(y))', ['x + y == 1'], [1, lower], { lower });
   expect(status).toBe('converged');
