@@ -12,7 +12,6 @@ import {
   type Vector,
   type Warp,
 } from '../../core/index.js';
-import { copy, diagonalOf } from './blas.js';
 
 /**
  * A shift rises by the amount that the worst pivot lacks, in units of its variable's scale and within this
@@ -35,26 +34,22 @@ export function ccf(
   pivots: Vector = warp.vector(),
 ): Bool {
   const failed = warp.variable(false);
-  copy(diagonalOf(warp, A), pivots);
   warp.range(0, warp.lanes, (j) => {
+    // Elements from j on hold column j for now; the earlier ones keep their pivots.
+    warp.eachLane((i) => {
+      const entry = warp.variable(A.at(i, j));
+      warp.range(0, j, (k) => entry.set(real`${entry} - ${L.at(i, k)} * ${L.at(j, k)}`));
+      pivots.set(i, entry.get());
+    }, j);
+
     // A pivot that is only rounding error counts as zero.
     const pivot = real`${pivots.at(j)} + ${shift.at(j)}`;
     const positive = holds`${pivot} > ${4 * warp.format.epsilon} * abs(${A.at(j, j)})`;
     const isFree = holds`${free.at(j)} > 0`;
     const inverse = real`${isFree} && ${positive} ? 1 / sqrt(${pivot}) : 0`;
-    // The next pivot need not wait for this one's root, which halves the time for a small matrix.
-    const reciprocal = real`${isFree} && ${positive} ? 1 / ${pivot} : 0`;
     failed.set(holds`${failed} || (${isFree} && !${positive})`);
     L.set(j, j, inverse);
-    warp.eachLane(
-      (i) => {
-        const entry = warp.variable(A.at(i, j));
-        warp.range(0, j, (k) => entry.set(real`${entry} - ${L.at(i, k)} * ${L.at(j, k)}`));
-        L.set(i, j, real`${entry} * ${inverse}`);
-        pivots.set(i, real`${pivots.at(i)} - ${entry} * ${reciprocal} * ${entry}`);
-      },
-      real`${j} + 1`,
-    );
+    warp.eachLane((i) => L.set(i, j, real`${pivots.at(i)} * ${inverse}`), real`${j} + 1`);
   });
   return holds`!${failed}`;
 }
