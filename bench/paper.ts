@@ -21,7 +21,7 @@ async function hs45BySize(): Promise<void> {
       [1, 2].map((threads) => createSolver(defineProblem(definition), { backend: 'cpu', threads })),
     );
     for (const solver of solvers) await warmUp(200, () => solver.solve(inputs));
-    const times = await takeTurns(1, [
+    const times = await takeTurns(3, [
       () => native?.(count).ms ?? NaN,
       ...solvers.map((solver) => () => settledBestOf(10, () => solver.solve(inputs))),
     ]);
