@@ -23,22 +23,28 @@ export function conflictingAngles({ buses, branches }: Network): AngleLimit[] {
     { branch, kind: 'angmax', tail: branch.to, head: branch.from, room: branch.angleMax },
   ]);
   const angles = new Float64Array(buses.length);
-  const causes: AngleLimit[] = [];
-  let lowered = -1;
-  for (let pass = 0; pass < buses.length; pass++) {
-    lowered = -1;
+  const causes = new Map<number, AngleLimit>();
+  for (;;) {
+    let lowered: number | undefined;
     for (const limit of limits) {
       const most = angles[limit.tail] + limit.room;
       if (!(most < angles[limit.head] - ROUNDING)) continue;
       lowered = limit.head;
       angles[lowered] = most;
-      causes[lowered] = limit;
+      causes.set(lowered, limit);
     }
-    if (lowered < 0) return [];
+    if (lowered === undefined) return [];
+    const loop = loopBehind(lowered, causes);
+    if (loop) return loop.sort((a, b) => a.branch.row - b.branch.row);
   }
-  // An angle that still falls hangs from the loop, and so many steps back are sure to lead onto it.
-  for (let step = 0; step < buses.length; step++) lowered = causes[lowered].tail;
-  const loop = [causes[lowered]];
-  while (loop.at(-1)!.tail !== lowered) loop.push(causes[loop.at(-1)!.tail]);
-  return loop.sort((a, b) => a.branch.row - b.branch.row);
+}
+
+/** Follows what lowered each angle. It is sure to come round after as many passes as there are buses, and mostly far sooner. */
+function loopBehind(bus: number, causes: ReadonlyMap<number, AngleLimit>): AngleLimit[] | undefined {
+  const path = new Set<AngleLimit>();
+  for (let limit = causes.get(bus); limit; limit = causes.get(limit.tail)) {
+    if (path.has(limit)) return [...path].slice([...path].indexOf(limit));
+    path.add(limit);
+  }
+  return undefined;
 }

@@ -1,11 +1,12 @@
 /** The limits that a point rests on, and those that stand in the way of a solution. */
 import { BRANCH, BUS, DC_LINE, GEN, type Grid } from '../case/grid.js';
-import { DEGREE, type Network, type OperatingPoint, tiedSum } from '../network/network.js';
+import { type Branch, DEGREE, type Network, type OperatingPoint, tiedSum } from '../network/network.js';
 import { placeOf } from '../network/rows.js';
-import type { Verdict } from '../network/verify.js';
+import { flowsOf, type Verdict } from '../network/verify.js';
 import type { BindingLimit, LimitKind, Place } from '../solution.js';
 import { conflictingAngles } from './angle-loop.js';
 import { powerScale } from './method.js';
+import { certainOverload } from './overload.js';
 import type { Prices } from './prices.js';
 
 /** A limit binds within this much: per unit of voltage, radians, or the grid's scale of power. */
@@ -67,11 +68,23 @@ export function limitsInTheWay(position: Position, prices: Prices): BindingLimit
     .map(({ standing }) => limitOf(position.grid, { ...standing, multiplier: 0 }));
 }
 
-/** The angle limits that conflict round a loop, if any do. */
-export function anglesInTheWay({ grid, network, point: { va } }: Position): BindingLimit[] {
-  return conflictingAngles(network).map(({ kind, branch: { row, from, to } }) =>
-    limitOf(grid, { kind, table: 'branch', row, value: (va[from] - va[to]) / DEGREE, multiplier: 0 }),
-  );
+/** The limits of a loop's angles, or of one branch, that conflict by arithmetic alone. Empty where none do. */
+export function provenConflict({ grid, network, point }: Omit<Position, 'verdict'>): BindingLimit[] {
+  const named = (table: Place['table'], row: number, kind: LimitKind, value: number): BindingLimit =>
+    limitOf(grid, { kind, table, row, value, multiplier: 0 });
+  const ofAngle = ({ row, from, to }: Branch, kind: LimitKind): BindingLimit =>
+    named('branch', row, kind, (point.va[from] - point.va[to]) / DEGREE);
+  const loop = conflictingAngles(network);
+  const overload = certainOverload(network);
+  if (loop.length > 0 || !overload) return loop.map(({ branch, kind }) => ofAngle(branch, kind));
+
+  const { branch, angle, voltages } = overload;
+  const [pf, qf, pt, qt] = flowsOf(branch, point);
+  return [
+    named('branch', branch.row, 'rateA', Math.max(Math.hypot(pf, qf), Math.hypot(pt, qt)) * network.baseMVA),
+    ...(angle ? [ofAngle(branch, angle)] : []),
+    ...voltages.map(({ bus, kind }) => named('bus', network.buses[bus].row, kind, point.vm[bus])),
+  ];
 }
 
 function limitOf(

@@ -9,7 +9,7 @@ import { noCost } from '../network/costs.js';
 import type { Generator, Network, OperatingPoint, Output } from '../network/network.js';
 import { verify } from '../network/verify.js';
 import type { BindingLimit, OpfStatus } from '../solution.js';
-import { anglesInTheWay, limitsInTheWay, type Position } from './binding.js';
+import { limitsInTheWay, type Position, provenConflict } from './binding.js';
 import { easeVoltages } from './conflict.js';
 import { meritOrder } from './merit-order.js';
 import { costScale } from './method.js';
@@ -54,6 +54,11 @@ export async function findShortfall(
   runaway: Ending,
 ): Promise<Finding> {
   const { grid, network } = plan;
+  const { iterations, newtonSteps, estimate } = runaway;
+  const inTheWay = provenConflict({ grid, network, point: estimate.point });
+  if (inTheWay.length > 0)
+    return { iterations, newtonSteps, status: 'infeasible', point: estimate.point, inTheWay };
+
   const relieved = withRelief(plan);
   const check = await run(executable, relieved, {
     ...controls,
@@ -69,8 +74,8 @@ export async function findShortfall(
       }),
   });
   const work = {
-    iterations: runaway.iterations + check.iterations,
-    newtonSteps: runaway.newtonSteps + check.newtonSteps,
+    iterations: iterations + check.iterations,
+    newtonSteps: newtonSteps + check.newtonSteps,
   };
   const { vm, va, pg, qg } = check.estimate.point;
   const real = network.generators.length;
@@ -103,8 +108,6 @@ export async function findShortfall(
 
 function conflictAt(position: Position, prices: Prices): Pick<Finding, 'point' | 'inTheWay'> {
   const { network } = position;
-  const ofAngles = anglesInTheWay(position);
-  if (ofAngles.length > 0) return { point: position.point, inTheWay: ofAngles };
   const ofBranches = limitsInTheWay(position, prices).filter(({ table }) => table === 'branch');
   const rated = new Set(ofBranches.filter(({ kind }) => kind === 'rateA').map(({ row }) => row - 1));
   const { point, pulls } = easeVoltages(

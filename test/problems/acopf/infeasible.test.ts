@@ -1,5 +1,8 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BRANCH } from '../../../problems/acopf/case/grid.js';
+import { flowsOf } from '../../../problems/acopf/network/verify.js';
+import { certainOverload } from '../../../problems/acopf/solver/overload.js';
 import {
   branchRow,
   busRow,
@@ -86,6 +89,45 @@ test.each([
   expect(status).toBe('infeasible');
   for (const limit of named) expect(message).toContain(limit);
   expect(binding.length).toBeGreaterThanOrEqual(named.length);
+});
+
+test.each([0, 1, 2, 3, 4, 5, 6, 7, 8])('branch %i is named where its own limits overload it', async (at) => {
+  const changes = [
+    [{ tap: 1.7 + at / 10, rateA: 30 }, `rateA of branch ${at + 1} `],
+    [{ angmin: 15 + at, angmax: 40, rateA: 5 }, `angmin of branch ${at + 1} `],
+  ];
+  for (const [change, named] of changes) {
+    const grid = nineBus();
+    for (const [column, value] of Object.entries(change)) grid.branch[at][BRANCH[column]] = value;
+    expect(await solveCompiled(grid)).toMatchObject({
+      status: 'infeasible',
+      message: expect.stringContaining(named),
+    });
+  }
+});
+
+test('no point within the limits has less flow than a certain overload claims', () => {
+  const between = (min, max) => fc.double({ min, max, noNaN: true });
+  const line = fc.record({
+    g: between(0, 5),
+    b: fc.oneof(between(-30, -1), between(1, 30)),
+    charging: between(0, 2),
+    tap: between(0.5, 2),
+    shift: between(-3, 3),
+    angleMin: between(-1, 0.3),
+    angleMax: between(0.3, 1),
+  });
+  const buses = [0, 1].map(() => ({ vmin: 0.9, vmax: 1.1 }));
+  fc.assert(
+    fc.property(line, between(0.9, 1.1), between(0.9, 1.1), between(0, 1), (shape, from, to, share) => {
+      const branch = { ...shape, from: 0, to: 1 };
+      const angle = shape.angleMin + share * (shape.angleMax - shape.angleMin);
+      const [pf, qf, pt, qt] = flowsOf(branch, { vm: [from, to], va: [angle, 0] });
+      const rating = Math.max(Math.hypot(pf, qf), Math.hypot(pt, qt)) + 1e-6;
+      expect(certainOverload({ buses, branches: [{ ...branch, rating }] })).toBeUndefined();
+    }),
+    { seed: 1, numRuns: 5000 },
+  );
 });
 
 test('guarded Newton steps solve a feasible grid on which prices seem to run away', async () => {
