@@ -96,11 +96,13 @@ type Events = ReturnType<typeof eventsOf>;
 
 /** A point of least violation may be only a local one, so the search is made once more from the start. */
 function tryElsewhere(state: State, events: Events): void {
-  const { x, start, anchor, phase, record } = state;
+  const { warp, x, start, anchor, lengths, phase, record } = state;
   const isFirstTry = holds`${phase} == ${phases.restoring}`;
   const next = lanewise`${isFirstTry} ? ${start} : ${anchor}`;
   copy(x, anchor);
   state.moveTo(next);
+  // Beside lengths from a flight to infinity, any violation would pass for rounding.
+  copy(lanewise`${lengths} > ${Math.sqrt(farDistance(warp))} ? abs(${next}) : ${lengths}`, lengths);
   record.set(events.violation);
   phase.set(real`${phase} + 1`);
   state.probing.set(0);

@@ -51,6 +51,20 @@ test.each([
   expect(value.filter((least) => Math.abs(least - 1) > 1e-9).length).toBeLessThanOrEqual(2);
 });
 
+test.each([
+  ['x + y^2', 'exp(x) <= -1'],
+  ['y^2 - x', 'tanh(x) >= 2'],
+  ['y^2 - x', 'atan(x) == 2'],
+])(
+  '%s falls for ever where %s is nearest to holding, which is no feasible way down',
+  async (objective, constraint) => {
+    // The violation has no least value, so the search for one need not end.
+    expect(['infeasible', 'iteration-limit']).toContain(
+      (await solve(objective, [constraint], [0, 1])).status,
+    );
+  },
+);
+
 test.each([1e-30, 1e-12])('a trace that starts on a bound of %f grows to its size', async (lower) => {
   const { status, x } = await solve('x * log(x) + y * (20 + log(y))', ['x + y == 1'], [1, lower], { lower });
   expect(status).toBe('converged');
