@@ -128,11 +128,16 @@ export function assess(
       real`${isActive} ? abs(${foreseen[i]}) : ${multipliers[i]} > 0 ? ${multipliers[i]} / ${penalties[i]} : 0`,
   );
 
-  // Where everything tends to 0, sizes end at the rounding of what they were.
-  const sizes =
-    lanewise`max(abs(${x}), ${epsilon} * max(${lengths}, ${epsilon} * abs(${state.start})))`.elements();
+  // Where everything tends to 0, sizes end at the rounding of what they were. A constraint that has since grown
+  // steep, as x y = 1 does far out, earns nothing by that.
+  const present = lanewise`max(abs(${x}), ${epsilon} * ${lengths})`;
+  const remnants = lanewise`${epsilon ** 2} * abs(${state.start})`;
+  const sizes = lanewise`max(${present}, ${remnants})`.elements();
   const typical = lanewise`max(abs(${x}), ${lengths})`.elements();
-  const spans = jacobian.map((row) => spanOf(row, sizes));
+  const spans = jacobian.map(
+    (row, i) =>
+      real`${spanOf(row, present.elements())} + min(${spanOf(row, remnants.elements())}, ${epsilon ** 2} * ${state.firstSizes[i]})`,
+  );
   const rights = parts.right.map((right) => real`abs(${right})`);
   const misses = forces.map(({ isActive }, i) => real`${isActive} ? abs(${excess[i]}) : ${excess[i]}`);
   const meets = (bar: number, span: (i: number) => Real): Bool =>

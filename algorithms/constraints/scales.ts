@@ -46,7 +46,7 @@ function guessLengths({ warp, lengths, box }: State, parts: Parts): void {
 
 /** Takes every scale at the point that `parts` describe. */
 export function rescale(state: State, parts: Parts): void {
-  const { warp, x, lengths, height, units } = state;
+  const { warp, x, lengths, height, units, firstSizes } = state;
   const { tiny, huge } = warp.format;
   const orElse = (size: Real, other: Real, least = Math.sqrt(tiny)): Real =>
     real`${size} > ${least} && ${size} < ${huge} ? ${size} : ${other}`;
@@ -61,5 +61,6 @@ export function rescale(state: State, parts: Parts): void {
     const size = real`max(${spanOf(row, sizes)}, abs(${parts.excess[i]}))`;
     const steepness = sum(row.map((entry) => real`abs(${entry})`));
     units[i].set(real`1 / ${orElse(size, orElse(real`abs(${parts.excess[i]})`, orElse(steepness, 1)))}`);
+    firstSizes[i].set(real`${firstSizes[i]} > 0 ? ${firstSizes[i]} : ${size}`);
   });
 }

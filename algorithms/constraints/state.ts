@@ -38,6 +38,8 @@ export class State {
   readonly lengths: Vector;
   readonly height: Variable;
   readonly units: readonly Variable[];
+  /** The size of each constraint at the start. */
+  readonly firstSizes: readonly Variable[];
   /** Where the scales were last taken, and the scaled violation there. */
   readonly anchor: Vector;
   readonly anchorViolation: Variable;
@@ -66,7 +68,7 @@ export class State {
     this.status = warp.variable(statusCodes.running);
     [this.iterations, this.phase, this.probing] = [scalar(), scalar(phases.measuring), scalar()];
     [this.multipliers, this.units] = [multipliers.map((y) => scalar(y)), multipliers.map(() => scalar())];
-    this.drifts = multipliers.map(() => scalar());
+    [this.drifts, this.firstSizes] = [multipliers.map(() => scalar()), multipliers.map(() => scalar())];
     [this.penalty, this.height, this.lengths] = [scalar(), scalar(), vector()];
     [this.anchor, this.anchorViolation, this.leash] = [vector(), scalar(), scalar()];
     [this.age, this.effort, this.record] = [scalar(), scalar(), scalar()];

@@ -65,6 +65,18 @@ test.each([
   },
 );
 
+test('a flight along a hyperbola never converges off it', async () => {
+  const definition = { variables: 2, parameters: 1, objective: '-x[0]^2 + x[1]' };
+  const problem = defineProblem({ ...definition, constraints: ['x[0] * x[1] + x[1]^3 == p[0]'] });
+  const start = Array.from({ length: 400 }, (_, k) => 2 * Math.sin(k + 1));
+  const parameters = Array.from({ length: 200 }, (_, k) => 0.1 + k / 100);
+  const solver = await createSolver(problem, oneThread);
+  const results = [...(await solver.solve({ start, parameters }))];
+  await solver.dispose();
+  expect(results.filter(({ status }) => status !== 'converged').length).toBeGreaterThan(50);
+  expect(results.filter(({ status, violation }) => status === 'converged' && violation > 1e-9)).toEqual([]);
+});
+
 test.each([1e-30, 1e-12])('a trace that starts on a bound of %f grows to its size', async (lower) => {
   const { status, x } = await solve('x * log(x) + y * (20 + log(y))', ['x + y == 1'], [1, lower], { lower });
   expect(status).toBe('converged');
