@@ -12,7 +12,7 @@ import {
   type Vector,
   type Warp,
 } from '../../core/index.js';
-import { copy } from '../linear/blas.js';
+import { copy, diagonalOf } from '../linear/blas.js';
 import { project } from './geometry.js';
 import type { Model } from './model.js';
 import type { State } from './state.js';
@@ -53,20 +53,32 @@ function genericDirection(warp: Warp): Vector {
   return lanewise`0.5 + ${spread} - floor(${spread})`;
 }
 
+/**
+ * A generic direction, unless a variable bends down on its own. Then that one alone is a sure way out, even from a
+ * corner of the box where every mixed direction leads up.
+ */
+function probeDirection({ warp, hessian }: State, weights: Vector, loose: Vector): Vector {
+  const generic = lanewise`${loose} * ${genericDirection(warp)}`;
+  const bent = lanewise`${diagonalOf(warp, hessian)} < ${-leastBend(warp)} * ${weights} ? ${generic} : 0`;
+  const chosen = warp.reduce('max', bent);
+  return lanewise`${bent} == ${chosen} ? ${generic} : 0`;
+}
+
 /** It leads into the box from a bound, and elsewhere downhill. It is faint even for the variable that weighs least. */
 export function probeGradient(
-  { warp, x, box, sizes }: State,
+  state: State,
   gradient: Vector,
   weights: Vector,
   loose: Vector,
   radius: Real,
 ): Vector {
+  const { warp, x, box, sizes } = state;
   const reach = warp.reduce(
     'min',
     lanewise`${loose} > 0 ? min(sqrt(${weights}) * ${sizes}, ${radius}) : ${radius}`,
   );
   // No upward curvature that counts lets so faint a slope reach the edge, where the search would end too soon.
-  const size = lanewise`${loose} * ${leastBend(warp)} * ${reach} * sqrt(${weights}) * ${genericDirection(warp)}`;
+  const size = lanewise`${leastBend(warp)} * ${reach} * sqrt(${weights}) * ${probeDirection(state, weights, loose)}`;
   return lanewise`${x} >= ${box.upper} || (${x} > ${box.lower} && ${gradient} > 0) ? ${size} : -${size}`;
 }
 

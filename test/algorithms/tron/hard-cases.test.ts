@@ -12,6 +12,15 @@ describe.each([
   test.each(hardCases)('$kind', (hardCase) => checkHardCase(minimize, hardCase, { backend, precision }));
 });
 
+test.each([
+  ['3 * x[0] * x[1] + x[0]^2 - 0.1 * x[1]^2', [0, 3]],
+  ['3 * x[0] * x[1] - 0.2 * x[0]^2 + x[1]^4', [3, 0]],
+  ['x[0]^4 - 0.5 * x[1]^2', [0, 3]],
+])('%s leaves a corner from which only one edge leads down', async (objective, x) => {
+  const result = await minimize(objective, { start: [0, 0], lower: 0, upper: 3, backend: 'cpu' });
+  expect(result).toMatchObject({ status: 'converged', x: x.map((entry) => expect.closeTo(entry, 6)) });
+});
+
 describe('a valley too flat for the precision', () => {
   const points = Array.from({ length: 30 }, (_, k) => 1 + k / 10);
   const regression = (terms) =>
