@@ -11,7 +11,7 @@ import {
   variableRow,
   withOneProblem,
 } from './one-problem.js';
-import { type Formula, type Problem } from './problem.js';
+import type { Formula, Problem } from './problem.js';
 import type { Bounds, Numbers } from './rows.js';
 
 type Side<Variable extends string> = number | Numbers | Readonly<Record<Variable, number>>;

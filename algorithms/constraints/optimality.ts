@@ -130,13 +130,12 @@ export function assess(
 
   // Where everything tends to 0, sizes end at the rounding of what they were. A constraint that has since grown
   // steep, as x y = 1 does far out, earns nothing by that.
-  const present = lanewise`max(abs(${x}), ${epsilon} * ${lengths})`;
-  const remnants = lanewise`${epsilon ** 2} * abs(${state.start})`;
-  const sizes = lanewise`max(${present}, ${remnants})`.elements();
+  const present = lanewise`max(abs(${x}), ${epsilon} * ${lengths})`.elements();
+  const remnants = lanewise`${epsilon ** 2} * abs(${state.start})`.elements();
   const typical = lanewise`max(abs(${x}), ${lengths})`.elements();
   const spans = jacobian.map(
     (row, i) =>
-      real`${spanOf(row, present.elements())} + min(${spanOf(row, remnants.elements())}, ${epsilon ** 2} * ${state.firstSizes[i]})`,
+      real`${spanOf(row, present)} + min(${spanOf(row, remnants)}, ${epsilon ** 2} * ${state.firstSizes[i]})`,
   );
   const rights = parts.right.map((right) => real`abs(${right})`);
   const misses = forces.map(({ isActive }, i) => real`${isActive} ? abs(${excess[i]}) : ${excess[i]}`);
@@ -168,6 +167,7 @@ export function assess(
       const errors = forces.map(
         ({ isActive }, i) => real`${isActive} ? ${penalties[i]} * (${spans[i]} + ${rights[i]}) : 0`,
       );
+      const sizes = present.map((size, j) => real`max(${size}, ${remnants[j]})`);
       const vanishes = gradientTest(state, parts, { own, projected, estimates, errors, sizes });
       const isGiven = holds`${tolerance} >= 0 && !${state.isRestoring}`;
       const passes = vanishes(real`${isGiven} ? 0 : ${bars.stationary}`, bars.feasible, 1 / 8);

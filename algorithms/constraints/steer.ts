@@ -83,6 +83,7 @@ function eventsOf(state: State, { status, moved, halted, vouched, point }: Outco
     improved,
     settled,
     escaped,
+    slipped: holds`${wasProbing} && !${moved} && !${halted} && !${isRestoring}`,
     strayed,
     solved,
     recovered,
@@ -118,11 +119,10 @@ function retreat(state: State): void {
  * A straight step off a saddle leaves a curved constraint, so under a stiff penalty only a very short one gains, and by
  * less than rounding. A probe whose step has failed therefore goes on under a mild one.
  */
-function soften(state: State, { moved, halted, point }: Outcome, wasProbing: Bool): void {
+function soften(state: State, { estimates }: Assessment): void {
   const mild = Math.sqrt(stiffestPenalty(state.warp.format));
-  const failed = holds`${wasProbing} && !${moved} && !${halted} && !${state.isRestoring}`;
-  state.warp.when(holds`${failed} && ${state.penalty} > ${mild}`, () => {
-    state.multipliers.forEach((y, i) => y.set(point.estimates[i]));
+  state.warp.when(holds`${state.penalty} > ${mild}`, () => {
+    state.multipliers.forEach((y, i) => y.set(estimates[i]));
     state.penalty.set(mild);
     state.restartTron(0);
   });
@@ -211,9 +211,9 @@ export function steer(state: State, outcome: Outcome, course: Course): Bool {
 
   const goesOn = holds`!${state.hasEnded}`;
   const begins = holds`(${settled} && (${probing} == 0 || ${events.escaped})) || ${events.setBack}`;
-  soften(state, outcome, holds`${goesOn} && ${probing} > 0`);
   probing.set(real`${settled} ? 1 : 0`);
   const renews = holds`${isFirst} || ${events.solved} || ${events.recovered} || ${events.stale} || ${events.fled}`;
+  warp.when(holds`${goesOn} && ${events.slipped}`, () => soften(state, outcome.point));
   warp.when(holds`${goesOn} && ${renews}`, () => renew(state, events, outcome));
   warp.when(holds`${goesOn} && ${begins}`, () => state.restartTron(0));
   warp.when(holds`${goesOn} && ${events.strayed}`, () => retreat(state));

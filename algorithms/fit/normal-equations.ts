@@ -10,7 +10,7 @@ import {
   type Vector,
   type Warp,
 } from '../../core/index.js';
-import { eachLowerEntry } from '../linear/blas.js';
+import { diagonalOf, eachLowerEntry } from '../linear/blas.js';
 import type { LossTerms } from './losses.js';
 import type { Observations, Point, PointInputs } from './observations.js';
 
@@ -65,10 +65,11 @@ export function normalEquations(
     x.forEach((_, k) => gradient.set(k, totals[1 + k]));
     entries.forEach(([row, column], k) => hessian.set(row, column, totals[1 + n + k]));
   };
-  const diagonalOf = (): Vector => warp.vector((lane) => hessian.at(lane, lane));
 
   // Guards against 0 × infinity, as in the slope of x^b at x = 0, are dear. They are used only after a pass without them fails.
   pass(false);
-  warp.when(holds`isFinite(${deviance}) && !isFinite(${warp.reduce('add', diagonalOf())})`, () => pass(true));
-  return { deviance: deviance.get(), gradient, hessian, diagonal: diagonalOf() };
+  warp.when(holds`isFinite(${deviance}) && !isFinite(${warp.reduce('add', diagonalOf(warp, hessian))})`, () =>
+    pass(true),
+  );
+  return { deviance: deviance.get(), gradient, hessian, diagonal: diagonalOf(warp, hessian) };
 }

@@ -31,9 +31,8 @@ export function looseVariables({ warp, box, value, gradient, weights, noise, opt
 
 /** 1 for each variable whose curvature is 0, or has collapsed on the way here. */
 export function flatVariables({ warp, hessian, weights }: State): Vector {
-  const share = Math.sqrt(warp.format.epsilon);
   return warp.vector(
-    (lane) => real`abs(${hessian.at(lane, lane)}) <= ${share} * ${weights.at(lane)} ? 1 : 0`,
+    (lane) => real`abs(${hessian.at(lane, lane)}) <= ${leastBend(warp)} * ${weights.at(lane)} ? 1 : 0`,
   );
 }
 

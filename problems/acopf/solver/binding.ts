@@ -75,9 +75,10 @@ export function provenConflict({ grid, network, point }: Omit<Position, 'verdict
   const ofAngle = ({ row, from, to }: Branch, kind: LimitKind): BindingLimit =>
     named('branch', row, kind, (point.va[from] - point.va[to]) / DEGREE);
   const loop = conflictingAngles(network);
-  const overload = certainOverload(network);
-  if (loop.length > 0 || !overload) return loop.map(({ branch, kind }) => ofAngle(branch, kind));
+  if (loop.length > 0) return loop.map(({ branch, kind }) => ofAngle(branch, kind));
 
+  const overload = certainOverload(network);
+  if (!overload) return [];
   const { branch, angle, voltages } = overload;
   const [pf, qf, pt, qt] = flowsOf(branch, point);
   return [
